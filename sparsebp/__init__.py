@@ -1,0 +1,35 @@
+"""Sparse linear programming by Evtushenko and Zhadan's stable barrier-projection methods."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sparsebp.formats import read
+    from sparsebp.model.errors import InputError
+    from sparsebp.model.problem import Problem
+    from sparsebp.model.result import Iteration, Result, Status
+    from sparsebp.solving import solve
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Iteration", "Problem", "Result", "Status", "read", "solve"]
+
+# Names load on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "InputError": "model.errors",
+    "Iteration": "model.result",
+    "Problem": "model.problem",
+    "Result": "model.result",
+    "Status": "model.result",
+    "read": "formats",
+    "solve": "solving",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sparsebp' has no attribute {name!r}")
+    return getattr(import_module(f"sparsebp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

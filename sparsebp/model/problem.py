@@ -1,0 +1,85 @@
+"""The linear program as the user states it, and the plain form that the solver works on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsebp.model.arrays import Vector, as_bounds, as_matrix, as_names, as_vector
+from sparsebp.model.sparse import Sparse
+
+
+class Problem:
+    """Minimise or maximise cᵀx + offset subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
+
+    The arguments are copied. A bound of None, or of 1e20 and beyond, is infinite. `integer` marks columns
+    that a file declared integer; only the relaxation is solved. `warnings` holds the reader's remarks.
+    """
+
+    def __init__(
+        self,
+        c: ArrayLike,
+        A: Any = None,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        lower: ArrayLike | None = 0.0,
+        upper: ArrayLike | None = None,
+        *,
+        offset: float = 0.0,
+        maximize: bool = False,
+        name: str = "",
+        row_names: Sequence[str] | None = None,
+        column_names: Sequence[str] | None = None,
+        integer: ArrayLike = False,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        self.c = as_vector("c", c)
+        self.A = as_matrix("A", A, self.c.size)
+        rows, columns = self.A.shape
+        self.row_lower = as_bounds("row_lower", row_lower, rows, -np.inf)
+        self.row_upper = as_bounds("row_upper", row_upper, rows, np.inf)
+        self.lower = as_bounds("lower", lower, columns, -np.inf)
+        self.upper = as_bounds("upper", upper, columns, np.inf)
+        self.offset = float(as_vector("offset", offset, 1)[0])
+        self.maximize = bool(maximize)
+        self.name = name
+        self.row_names = as_names("row_names", row_names, rows, "r")
+        self.column_names = as_names("column_names", column_names, columns, "x")
+        self.integer = as_vector("integer", integer, columns) != 0
+        self.warnings = tuple(warnings)
+
+    def __repr__(self) -> str:
+        rows, columns = self.A.shape
+        return f"<Problem {self.name!r}: {rows} rows, {columns} columns, {self.A.nnz} nonzeros>"
+
+
+@dataclass(slots=True)
+class Lp:
+    """Minimise cᵀx + offset subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper. No names."""
+
+    c: Vector
+    A: Sparse
+    row_lower: Vector
+    row_upper: Vector
+    lower: Vector
+    upper: Vector
+    offset: float = 0.0
+
+
+def minimisation(problem: Problem) -> Lp:
+    """A copy of the problem as a minimisation. It is validated again, since users edit the arrays."""
+    c = as_vector("c", problem.c)
+    A = as_matrix("A", problem.A, c.size)
+    rows, columns = A.shape
+    sense = -1.0 if problem.maximize else 1.0
+    return Lp(
+        sense * c,
+        Sparse(rows, A.indptr, A.indices, A.data),
+        as_bounds("row_lower", problem.row_lower, rows, -np.inf),
+        as_bounds("row_upper", problem.row_upper, rows, np.inf),
+        as_bounds("lower", problem.lower, columns, -np.inf),
+        as_bounds("upper", problem.upper, columns, np.inf),
+        sense * problem.offset,
+    )

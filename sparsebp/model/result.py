@@ -1,0 +1,60 @@
+"""What a solve returns, and what it reports on the way."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from sparsebp.model.arrays import Vector
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    LOCALLY_INFEASIBLE = "locally_infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    ITERATION_LIMIT = "iteration_limit"
+    NUMERICAL_ERROR = "numerical_error"
+    INTERRUPTED = "interrupted"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Iteration:
+    """One line of the log. The residuals and the gap are relative, on the model that the method sees."""
+
+    number: int
+    objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    step: float
+    seconds: float
+
+
+@dataclass(kw_only=True, eq=False)
+class Result:
+    """The answer, measured on the user's model. Unless `optimal`, the vectors hold the best point seen.
+
+    `objective` is NaN when the status is `infeasible` or `unbounded`. `seconds` has the keys `presolve`,
+    `solve`, `total` and `cholmod`; the last is the part of `solve` spent inside CHOLMOD.
+    """
+
+    status: Status
+    message: str
+    method: str
+    objective: float
+    x: Vector = field(repr=False)
+    row_duals: Vector = field(repr=False)
+    reduced_costs: Vector = field(repr=False)
+    row_activities: Vector = field(repr=False)
+    ray: Vector | None = field(default=None, repr=False)
+    iterations: int
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    tol: float
+    analyses: int
+    factorizations: int
+    backend: str
+    seconds: dict[str, float]
+    history: list[Iteration] = field(repr=False)
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,70 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""A bare CSC matrix. On small models SciPy's argument checks cost more than the products themselves."""
+
+import numpy as np
+
+
+cdef class Sparse:
+    """Column j holds `data[indptr[j]:indptr[j + 1]]` in the rows `indices[...]`, which ascend."""
+
+    def __init__(self, int rows, indptr, indices, data):
+        self.rows, self.columns = rows, len(indptr) - 1
+        self.indptr, self.indices, self.data = indptr, indices, data
+        self.start, self.index, self.value = indptr, indices, data
+        self.nnz = self.start[self.columns]
+
+    def dot(self, const double[::1] x):
+        """Ax."""
+        _require(x.shape[0], self.columns)
+        result = np.zeros(self.rows)
+        cdef double[::1] out = result
+        cdef int j, p
+        cdef double factor
+        for j in range(self.columns):
+            factor = x[j]
+            for p in range(self.start[j], self.start[j + 1]):
+                out[self.index[p]] += self.value[p] * factor
+        return result
+
+    def tdot(self, const double[::1] y):
+        """Aᵀy."""
+        _require(y.shape[0], self.rows)
+        result = np.empty(self.columns)
+        cdef double[::1] out = result
+        cdef int j, p
+        cdef double total
+        for j in range(self.columns):
+            total = 0
+            for p in range(self.start[j], self.start[j + 1]):
+                total += self.value[p] * y[self.index[p]]
+            out[j] = total
+        return result
+
+    def magnitudes(self):
+        """|A|, which shares the pattern."""
+        return Sparse(self.rows, self.indptr, self.indices, np.abs(self.data))
+
+    def transpose(self):
+        """Aᵀ, and for each of its entries the position of that entry in A."""
+        indptr = np.zeros(self.rows + 1, np.int32)
+        indices, origin = np.empty(self.nnz, np.int32), np.empty(self.nnz, np.int32)
+        data = np.empty(self.nnz)
+        cdef int[::1] start = indptr, index = indices, source = origin
+        cdef double[::1] value = data
+        cdef int i, j, p, q
+        for p in range(self.nnz):
+            start[self.index[p] + 1] += 1
+        for i in range(self.rows):
+            start[i + 1] += start[i]
+        cdef int[::1] free = indptr.copy()
+        for j in range(self.columns):
+            for p in range(self.start[j], self.start[j + 1]):
+                q = free[self.index[p]]
+                free[self.index[p]] += 1
+                index[q], value[q], source[q] = j, self.value[p], p
+        return Sparse(self.columns, indptr, indices, data), origin
+
+
+cdef _require(Py_ssize_t size, Py_ssize_t wanted):
+    if size != wanted:
+        raise ValueError(f"the vector has {size} entries, but the matrix needs {wanted}")
