@@ -1,0 +1,24 @@
+"""The packages and the compiled kernels. Everything else is in pyproject.toml."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+# No -march=native, so that a wheel runs anywhere. No fast-math: the kernels rely on infinities and NaN.
+FLAGS = [] if os.name == "nt" else ["-O3", "-g0"]
+
+kernels = [
+    Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+    for path in sorted(Path("sparsebp").rglob("*.pyx"))
+]
+
+setup(
+    packages=[*find_packages(include=["sparsebp", "sparsebp.*"]), "sparsebp.instances"],
+    package_dir={"sparsebp": "sparsebp", "sparsebp.instances": "instances"},
+    package_data={"": ["*.pyi", "py.typed"], "sparsebp.instances": ["*.mps"]},
+    include_package_data=False,
+    ext_modules=cythonize(kernels, language_level=3),
+    options={"build_ext": {"parallel": os.cpu_count() or 1}},
+)

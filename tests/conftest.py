@@ -1,0 +1,25 @@
+"""Fixtures for the whole suite."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def root():
+    """The top of the checkout."""
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public benchmark sets, which are not part of the repository."""
+    folder = Path(os.environ.get("SPARSEBP_DATA") or ROOT.parent / "shared" / "data").resolve()
+    if not folder.is_dir():
+        # A green CI run must mean that these tests ran.
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"no benchmark data in {folder}; set SPARSEBP_DATA to the folder that holds netlib/")
+    return folder
