@@ -1,0 +1,79 @@
+"""The answer of `sparsebp solve`, for people and for programs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sparsebp.model.problem import Problem
+    from sparsebp.model.result import Result
+    from sparsebp.sweep.cross_check import CrossCheck
+
+FORMAT_VERSION = 1
+_RESULT_KEYS = (
+    *("status", "message", "objective", "method", "iterations", "primal_residual", "dual_residual"),
+    *("gap", "tol", "analyses", "factorizations", "backend"),
+)
+_READERS = {"highs": "its own reader", "sparsebp": "given sparsebp's arrays"}
+
+
+def as_json(problem: Problem, result: Result, read_seconds: float, check: CrossCheck | None) -> str:
+    import json
+
+    rows, columns = problem.A.shape
+    answer = {
+        "format_version": FORMAT_VERSION,
+        **{key: getattr(result, key) for key in _RESULT_KEYS},
+        "seconds": _seconds(result, read_seconds),
+        "model": {"name": problem.name, "rows": rows, "columns": columns, "nonzeros": problem.A.nnz},
+        "warnings": list(dict.fromkeys(problem.warnings + result.warnings)),
+    }
+    if check is not None:
+        answer["cross_check"] = asdict(check)
+    return json.dumps(_strict(answer), indent=2, allow_nan=False)
+
+
+def as_text(problem: Problem, result: Result, read_seconds: float, check: CrossCheck | None) -> str:
+    optimal = result.status == "optimal"
+    seconds = _seconds(result, read_seconds)
+    parts = ", ".join(f"{part} {seconds[part]:.3f}" for part in ("read", "presolve", "solve"))
+    lines = {"Status": str(result.status)}
+    if not optimal:
+        lines["Reason"] = result.message
+    if math.isfinite(result.objective):
+        remark = ("maximum" if problem.maximize else "minimum") if optimal else "best point seen, not optimal"
+        lines["Objective"] = f"{result.objective:.12g} ({remark})"
+        lines["Residuals"] = (
+            f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, gap {result.gap:.1e}"
+        )
+    lines["Method"] = result.method
+    lines["Iterations"] = str(result.iterations)
+    lines["CHOLMOD"] = f"{result.backend}; analyses {result.analyses}, factorizations {result.factorizations}"
+    lines["Seconds"] = f"{seconds['total']:.3f} ({parts})"
+    if check is not None:
+        lines["Cross-check"] = _describe(check)
+    return "\n".join(f"{label:<13}{text}" for label, text in lines.items())
+
+
+def _describe(check: CrossCheck) -> str:
+    if check.reader is None:
+        return "not run"
+    text = f"{check.solver} ({_READERS[check.reader]}): {check.status}"
+    if math.isfinite(check.objective):
+        text += f" {check.objective:.12g}"
+    if math.isfinite(check.difference):
+        text += f", relative difference {check.difference:.1e}"
+    return text
+
+
+def _seconds(result: Result, read_seconds: float) -> dict[str, float]:
+    return {"read": read_seconds, **result.seconds, "total": read_seconds + result.seconds["total"]}
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no NaN or infinity; they become null."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value

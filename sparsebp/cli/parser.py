@@ -1,0 +1,38 @@
+"""The top-level arguments, and the table of subcommands."""
+
+import argparse
+from typing import Any, NoReturn
+
+from sparsebp import __version__
+from sparsebp.cli import bench, solve
+from sparsebp.model.errors import InputError
+
+COMMANDS = {"solve": solve, "bench": bench}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        # An abbreviation that works today would break when a later flag shares its start.
+        super().__init__(allow_abbrev=False, **keywords)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        from sparsebp.linalg.backends import describe
+
+        print(f"sparsebp {__version__}\n{describe()}")
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="sparsebp", description="Sparse linear programming by barrier-projection methods.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version, CHOLMOD and the BLAS")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        command = commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY)
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return parser

@@ -1,0 +1,1 @@
+"""Benchmarks and cross-checks. The only code that knows HiGHS."""
