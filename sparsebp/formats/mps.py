@@ -1,0 +1,158 @@
+"""The sections of an MPS file, and the choice between its fixed and free layouts."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from sparsebp.formats.mps_conventions import MpsFile, Records, build_problem
+from sparsebp.formats.mps_scanner import RECORD, Scanner
+from sparsebp.model.errors import InputError
+from sparsebp.model.problem import Problem
+
+_SCANS = {
+    "ROWS": Scanner.scan_rows,
+    "LAZYCONS": Scanner.scan_rows,
+    "COLUMNS": Scanner.scan_columns,
+    "RHS": Scanner.scan_row_values,
+    "RANGES": Scanner.scan_row_values,
+    "BOUNDS": Scanner.scan_bounds,
+}
+_REFUSED = {
+    "QUADOBJ": "quadratic objectives",
+    "QMATRIX": "quadratic objectives",
+    "QSECTION": "quadratic terms",
+    "QCMATRIX": "quadratic constraints",
+    "CSECTION": "cones",
+    "SOS": "special ordered sets",
+    "SETS": "special ordered sets",
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise-linear objectives",
+    "USERCUTS": "user cuts",
+}
+# Headers that may have more words on their line.
+_TITLED = frozenset({"OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"})
+_KEYWORDS = frozenset({"NAME", "ENDATA", *_SCANS, *_REFUSED, *_TITLED})
+_MAXIMIZES = {
+    **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE", "MAXIMUM"), True),
+    **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE", "MINIMUM"), False),
+}
+# How the start of a file in another format looks.
+_OTHER_FORMATS = {
+    rb"(?im)^\s{0,80}(subject to|such that|s\.t\.|st|(min|max)imi[sz]e)\b": (
+        "this looks like the CPLEX LP format, which is not supported; write the model as MPS"
+    ),
+    rb"(?m)^NAME.*\n( +\d+){8}\n( +\d+){3}\n": (
+        "this is Netlib's packed format; expand it with emps (https://netlib.org/lp/data/emps.c)"
+    ),
+    rb"(?i)<!doctype html|<html": "this is a web page, not a model; download the raw file",
+    rb"\Aversion https://git-lfs": "this is a Git LFS pointer, not a model; run `git lfs pull`",
+}
+_HEAD_BYTES = 2**16
+
+
+def parse_mps(text: bytes) -> Problem:
+    """The problem in clean UTF-8 text.
+
+    A file is fixed MPS if every record reads as such, and free MPS otherwise. If it is neither,
+    the reading that came further knows the cause.
+    """
+    failures = []
+    for fixed in (True, False):
+        scanner = Scanner(text, _KEYWORDS, _TITLED, fixed)
+        try:
+            file = _read_sections(scanner)
+        except InputError as error:
+            failures.append((scanner.line, not fixed, error.cause, error.line))
+            continue
+        _apply_sense_comment(file, text[:_HEAD_BYTES])
+        return build_problem(file)
+    _, _, cause, line = max(failures)
+    raise InputError(cause if scanner.rows.count else _other_format(text) or cause, line=line)
+
+
+def _other_format(text: bytes) -> str | None:
+    head = text[:_HEAD_BYTES]
+    return next((cause for pattern, cause in _OTHER_FORMATS.items() if re.search(pattern, head)), None)
+
+
+def _read_sections(scanner: Scanner) -> MpsFile:
+    file = MpsFile()
+    parts: dict[str, list[Records]] = defaultdict(list)
+    while words := scanner.next_line():
+        keyword = words[0].upper()
+        if keyword == "ENDATA":
+            break
+        if keyword in _SCANS:
+            if words[1] and words[1][0] not in "*$":
+                raise InputError(f"unexpected {words[1][:60]!r} after {keyword}", line=scanner.line)
+            parts["ROWS" if keyword == "LAZYCONS" else keyword].append(_SCANS[keyword](scanner))
+        else:
+            _read_header(scanner, file, *words)
+    else:
+        if not parts and not file.name:
+            raise InputError("the file is empty, or holds only comments")
+        raise InputError("the file ends without ENDATA; it may be cut off", line=scanner.line)
+    if "ROWS" not in parts:
+        raise InputError("the file has no ROWS section", line=scanner.line)
+    _check_trailer(scanner, file)
+    file.sections = {name: _join(parts[name]) for name in ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")}
+    file.row_names, file.column_names = scanner.rows.as_list(), scanner.columns.as_list()
+    file.set_names = scanner.sets.as_list()
+    return file
+
+
+def _join(parts: list[Records]) -> Records:
+    return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, RECORD), *parts])
+
+
+def _read_header(scanner: Scanner, file: MpsFile, word: str, rest: str) -> None:
+    keyword = word.upper()
+    if keyword == "NAME":
+        file.name = rest
+    elif keyword in ("OBJSENSE", "OBJSENS"):
+        sense = _argument(scanner, keyword, rest).split()[0]
+        if sense.upper() not in _MAXIMIZES:
+            raise InputError(f"OBJSENSE must be MAX or MIN, not {sense[:60]!r}", line=scanner.line)
+        file.maximize = _MAXIMIZES[sense.upper()]
+    elif keyword == "OBJNAME":
+        file.objective_name = _argument(scanner, keyword, rest)
+    elif keyword in _REFUSED:
+        _refuse_unless_empty(scanner, keyword)
+    else:
+        raise InputError(f"expected an MPS section, such as ROWS, but found {word[:60]!r}", line=scanner.line)
+
+
+def _argument(scanner: Scanner, keyword: str, rest: str) -> str:
+    """What follows the keyword, on its line or the next."""
+    line = scanner.line
+    if not rest and scanner.has_record():
+        rest = " ".join(scanner.next_line() or ())
+    if not rest.strip():
+        raise InputError(f"{keyword} has no value", line=line)
+    return rest.strip()
+
+
+def _refuse_unless_empty(scanner: Scanner, keyword: str) -> None:
+    line = scanner.line
+    if scanner.has_record():
+        raise InputError(f"{_REFUSED[keyword]} (section {keyword}) are not supported", line=line)
+
+
+def _check_trailer(scanner: Scanner, file: MpsFile) -> None:
+    """Some writers put the quadratic part after ENDATA, as a second model."""
+    first = None
+    while words := scanner.next_line():
+        first = first or scanner.line
+        if words[0].upper() in _REFUSED:
+            _refuse_unless_empty(scanner, words[0].upper())
+    if first:
+        file.warnings.append(f"the text after ENDATA is ignored (from line {first})")
+
+
+def _apply_sense_comment(file: MpsFile, head: bytes) -> None:
+    """PuLP states the sense only in a comment."""
+    if file.maximize is None and re.search(rb"(?im)^\*SENSE: *Max", head):
+        file.maximize = True
+        file.warnings.append("maximising, as the comment *SENSE:Maximize says; most other readers minimise")
