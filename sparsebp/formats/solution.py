@@ -1,0 +1,151 @@
+"""Solution files: strict JSON with one line for each column and row. docs/formats.md defines them."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sparsebp.formats.output import write_atomically
+from sparsebp.formats.text import StrPath, load_text, path_name
+from sparsebp.model.arrays import Vector
+from sparsebp.model.errors import InputError
+from sparsebp.model.problem import Problem
+from sparsebp.model.result import Result, Status
+
+FORMAT_VERSION = 1
+
+
+@dataclass(kw_only=True, eq=False)
+class Solution:
+    """A solution file, in the file's order. A number that is null or left out is NaN."""
+
+    status: Status
+    method: str
+    objective: float
+    tol: float
+    column_names: list[str] = field(repr=False)
+    x: Vector = field(repr=False)
+    reduced_costs: Vector = field(repr=False)
+    row_names: list[str] = field(repr=False)
+    row_activities: Vector = field(repr=False)
+    row_duals: Vector = field(repr=False)
+    # In the order of `row_names` when infeasible, of `column_names` when unbounded.
+    ray: Vector | None = field(default=None, repr=False)
+
+
+def write_solution(path: StrPath, problem: Problem, result: Result) -> None:
+    members = {
+        "format_version": str(FORMAT_VERSION),
+        "problem": _string(problem.name),
+        "status": _string(result.status),
+        "method": _string(result.method),
+        "objective": _number(result.objective),
+        "tol": _number(result.tol),
+        "columns": _table(problem.column_names, value=result.x, reduced_cost=result.reduced_costs),
+        "rows": _table(problem.row_names, activity=result.row_activities, dual=result.row_duals),
+    }
+    if result.ray is not None:
+        names = problem.column_names if result.status == Status.UNBOUNDED else problem.row_names
+        members["ray"] = _table(names, value=result.ray)
+    body = ",\n".join(f'  "{key}": {text}' for key, text in members.items())
+    write_atomically(path, f"{{\n{body}\n}}\n")
+
+
+def _string(text: str) -> str:
+    return json.encoder.encode_basestring(str(text))
+
+
+def _number(value: float) -> str:
+    """The shortest text that reads back to the same double."""
+    return repr(float(value)) if math.isfinite(value) else "null"
+
+
+def _table(names: Sequence[str], **vectors: Vector) -> str:
+    template = '    {"name": %s' + "".join(f', "{key}": %s' for key in vectors) + "}"
+    numbers = (map(_number, vector.tolist()) for vector in vectors.values())
+    lines = ",\n".join(template % entry for entry in zip(map(_string, names), *numbers, strict=True))
+    return f"[\n{lines}\n  ]" if lines else "[]"
+
+
+def read_solution(path: StrPath) -> Solution:
+    """Read a solution file. Members that this version does not know are ignored."""
+    name = path_name(path)
+    text = load_text(path)
+    try:
+        document = json.loads(text, parse_int=float)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not a solution file: invalid JSON ({error.msg})", name, error.lineno) from None
+    except RecursionError:
+        raise InputError("not a solution file: the JSON is nested too deeply", name) from None
+    try:
+        return _solution(document)
+    except InputError as error:
+        raise InputError(error.cause, name) from None
+
+
+def _solution(document: Any) -> Solution:
+    _check_version(document)
+    if document.get("status") not in list(Status):
+        raise InputError(f'"status" must be one of {", ".join(Status)}')
+    if not isinstance(method := document.get("method", ""), str):
+        raise InputError('"method" must be a string')
+    status = Status(document["status"])
+    column_names, x, reduced_costs = _read_table(document, "columns", "value", "reduced_cost")
+    row_names, activities, duals = _read_table(document, "rows", "activity", "dual")
+    return Solution(
+        status=status,
+        method=method,
+        objective=_read_number(document, "objective"),
+        tol=_read_number(document, "tol"),
+        column_names=column_names,
+        x=x,
+        reduced_costs=reduced_costs,
+        row_names=row_names,
+        row_activities=activities,
+        row_duals=duals,
+        ray=_read_ray(document, column_names if status == Status.UNBOUNDED else row_names),
+    )
+
+
+def _check_version(document: Any) -> None:
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if not isinstance(version, float):
+        raise InputError('not a solution file: it has no "format_version" number')
+    if version != FORMAT_VERSION:
+        raise InputError(f"format_version is {version:g}, but this sparsebp reads version {FORMAT_VERSION}")
+
+
+def _read_number(entry: dict[str, Any], key: str) -> float:
+    value = entry.get(key)
+    if value is None:
+        return math.nan
+    if not isinstance(value, float) or not math.isfinite(value):
+        owner = f" of {entry['name']!r}" if "name" in entry else ""
+        raise InputError(f'"{key}"{owner} must be a finite number or null')
+    return value
+
+
+def _read_table(document: dict[str, Any], table: str, *keys: str) -> tuple[Any, ...]:
+    """The names, then a vector for each key."""
+    entries = document.get(table)
+    if not isinstance(entries, list):
+        raise InputError(f'"{table}" must be a list')
+    if not all(isinstance(entry, dict) and isinstance(entry.get("name"), str) for entry in entries):
+        raise InputError(f'each entry of "{table}" must be an object with a "name" string')
+    names = [entry["name"] for entry in entries]
+    if len(set(names)) < len(names):
+        raise InputError(f'"{table}" lists {Counter(names).most_common(1)[0][0]!r} more than once')
+    return names, *(np.array([_read_number(entry, key) for entry in entries], float) for key in keys)
+
+
+def _read_ray(document: dict[str, Any], names: list[str]) -> Vector | None:
+    if document.get("ray") is None:
+        return None
+    values = dict(zip(*_read_table(document, "ray", "value"), strict=True))
+    if values.keys() != set(names):
+        raise InputError('"ray" must list every column when the status is unbounded, and otherwise every row')
+    return np.array([values[name] for name in names], float)
