@@ -17,7 +17,7 @@ kernels = [
 setup(
     packages=[*find_packages(include=["sparsebp", "sparsebp.*"]), "sparsebp.instances"],
     package_dir={"sparsebp": "sparsebp", "sparsebp.instances": "instances"},
-    package_data={"": ["*.pyi", "py.typed"], "sparsebp.instances": ["*.mps"]},
+    package_data={"": ["*.pyi", "py.typed"], "sparsebp.instances": ["*.mps", "*.csv"]},
     include_package_data=False,
     ext_modules=cythonize(kernels, language_level=3),
     options={"build_ext": {"parallel": os.cpu_count() or 1}},

@@ -80,7 +80,7 @@ def _run(solver: str, instance: Instance, problem: Problem, time_limit: float) -
 
 @cache
 def _load(method: str) -> None:
-    """Solve a toy once, so that the first file is not charged for imports. The peers' are not timed either."""
+    """Solve a toy once, so that the first file is not charged for imports."""
     toy = Problem([1, 2, 3], [[1, 1, 1], [1, -1, 2]], [1, 0], [1, 0])
     if sparsebp.solve(toy, method=method, presolve=False, threads=_THREADS).status == "interrupted":
         raise KeyboardInterrupt
