@@ -1,0 +1,38 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The record of reductions. Undoing one turns (x, y, z) of the model after it into that of the model before."""
+
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+
+
+cdef class Journal:
+    def __dealloc__(self):
+        PyMem_Free(self.steps)
+        PyMem_Free(self.terms)
+
+    cdef Step* add(self, Undo undo, int size) except NULL:
+        """A new step with room for `size` terms. The pointer is good until the next call."""
+        if self.step_count == self.step_room:
+            self.steps = <Step*> resized(self.steps, (2 * self.step_room + 64) * sizeof(Step))
+            self.step_room = 2 * self.step_room + 64
+        if self.term_count + size > self.term_room:
+            self.terms = <Term*> resized(self.terms, (2 * self.term_room + size + 256) * sizeof(Term))
+            self.term_room = 2 * self.term_room + size + 256
+        cdef Step* step = &self.steps[self.step_count]
+        step.undo, step.first, step.size = undo, self.term_count, size
+        self.step_count += 1
+        self.term_count += size
+        return step
+
+    def undo(self, double[::1] x, double[::1] y, double[::1] z, double[::1] activity):
+        """Undo every step, in place. The vectors have the original lengths; `activity` is scratch."""
+        cdef Point point = Point(&x[0], &y[0], &z[0], &activity[0])
+        cdef Py_ssize_t k
+        for k in range(self.step_count - 1, -1, -1):
+            self.steps[k].undo(&self.steps[k], self.terms + self.steps[k].first, &point)
+
+
+cdef void* resized(void* block, size_t size) except NULL:
+    block = PyMem_Realloc(block, size + 1)
+    if block == NULL:
+        raise MemoryError
+    return block

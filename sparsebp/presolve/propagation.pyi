@@ -1,0 +1,3 @@
+from sparsebp.presolve.workspace import Workspace
+
+def propagate_bounds(work: Workspace) -> None: ...

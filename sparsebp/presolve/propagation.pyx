@@ -1,0 +1,99 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Rows that are redundant or forcing under the column bounds that other rows imply.
+
+An implied bound enters the model only when its column is about to be fixed there.
+"""
+
+from libc.math cimport INFINITY, fabs
+
+from sparsebp.presolve.activity cimport (
+    Activity, Interval, add_range, implied_bounds, no_activity, row_activity, times, whole,
+)
+from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Line
+from sparsebp.presolve.rounding cimport round_off
+from sparsebp.presolve.workspace cimport IMPLIED_FORCING_ROW, IMPLIED_REDUNDANT_ROW, Workspace
+
+# The tightest bounds of a column, and the entries whose rows imply them.
+cdef struct Implied:
+    double lower, upper
+    int lower_source, upper_source
+
+
+def propagate_bounds(Workspace work):
+    cdef Implied* implied = <Implied*> work.scratch(work.count[COLUMN] * sizeof(Implied))
+    cdef int i, j
+    for j in range(work.count[COLUMN]):
+        implied[j] = Implied(work.columns[j].lower, work.columns[j].upper, END, END)
+    for i in range(work.count[ROW]):
+        if work.rows[i].size > 1:
+            _imply(work, i, implied)
+    for i in range(work.count[ROW]):
+        if work.rows[i].size > 1:
+            _examine(work, i, implied)
+
+
+cdef void _imply(Workspace work, int i, Implied* implied) noexcept:
+    cdef Activity activity = row_activity(work, i)
+    cdef int e = work.rows[i].head if activity.least.infinite < 2 or activity.most.infinite < 2 else END
+    cdef Interval bounds
+    cdef Implied* best
+    while e != END:
+        bounds = implied_bounds(work, &work.entries[e], &activity)
+        best = &implied[work.entries[e].line[COLUMN]]
+        if bounds.lower > best.lower:
+            best.lower, best.lower_source = bounds.lower, e
+        if bounds.upper < best.upper:
+            best.upper, best.upper_source = bounds.upper, e
+        e = work.entries[e].next[ROW]
+
+
+cdef inline bint _usable(Workspace work, int source, int i) noexcept:
+    """A bound can judge row i if it comes from another row that is still there."""
+    if source == END:
+        return False
+    return work.entries[source].line[ROW] != i and work.rows[work.entries[source].line[ROW]].alive
+
+
+cdef int _examine(Workspace work, int i, const Implied* implied) except -1:
+    cdef Line* row = &work.rows[i]
+    cdef Activity activity = no_activity()
+    cdef int j, e = row.head
+    cdef double lower, upper
+    while e != END and not (activity.least.infinite and activity.most.infinite):
+        j = work.entries[e].line[COLUMN]
+        lower = implied[j].lower if _usable(work, implied[j].lower_source, i) else work.columns[j].lower
+        upper = implied[j].upper if _usable(work, implied[j].upper_source, i) else work.columns[j].upper
+        add_range(&activity, times(work.entries[e].value, lower, upper))
+        e = work.entries[e].next[ROW]
+    cdef double least = whole(&activity.least, -INFINITY), most = whole(&activity.most, INFINITY)
+    cdef double below = round_off(activity.least.size), above = round_off(activity.most.size)
+    if least >= row.lower - below and most <= row.upper + above:
+        work.remove(ROW, i)
+        work.fired[<int> IMPLIED_REDUNDANT_ROW] += 1
+    elif least >= row.upper - below:
+        _adopt_bounds(work, i, -1, implied)
+    elif most <= row.lower + above:
+        _adopt_bounds(work, i, 1, implied)
+    return 0
+
+
+cdef int _adopt_bounds(Workspace work, int i, double sign, const Implied* implied) except -1:
+    """Impose the bounds that give the row its largest (sign 1) or least activity. It is then forcing."""
+    cdef int j, source, e = work.rows[i].head
+    cdef bint upper
+    cdef Line* origin
+    cdef double noise
+    while e != END and work.effort > 0:
+        j, upper = work.entries[e].line[COLUMN], sign * work.entries[e].value > 0
+        source = implied[j].upper_source if upper else implied[j].lower_source
+        if _usable(work, source, i):
+            origin = &work.rows[work.entries[source].line[ROW]]
+            noise = origin.noise / fabs(work.entries[source].value)
+            work.effort -= 20 * origin.size
+            if upper:
+                work.tighten(source, -INFINITY, implied[j].upper, noise)
+            else:
+                work.tighten(source, implied[j].lower, INFINITY, noise)
+        e = work.entries[e].next[ROW]
+    work.fired[<int> IMPLIED_FORCING_ROW] += 1
+    return 0

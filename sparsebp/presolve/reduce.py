@@ -1,0 +1,85 @@
+"""Presolve: the order of the rules, and the way back to the original model."""
+
+from collections.abc import Callable, Iterator
+from math import inf
+from time import perf_counter
+
+import numpy as np
+
+from sparsebp.model.arrays import Vector
+from sparsebp.model.problem import Lp
+from sparsebp.presolve.columns import absorb_slacks, reduce_columns
+from sparsebp.presolve.dominance import fix_dominated
+from sparsebp.presolve.parallel import merge_parallel_columns, merge_parallel_rows
+from sparsebp.presolve.propagation import propagate_bounds
+from sparsebp.presolve.rows import reduce_rows
+from sparsebp.presolve.substitution import substitute_doubletons, substitute_free_columns
+from sparsebp.presolve.workspace import Workspace
+
+Rule = Callable[[Workspace], None]
+
+# Each sweeps the whole model once a round. Split free columns merge before a substitution can hide them.
+SWEEPS: tuple[Rule, ...] = (
+    merge_parallel_columns,
+    substitute_doubletons,
+    substitute_free_columns,
+    absorb_slacks,
+    fix_dominated,
+    merge_parallel_rows,
+    propagate_bounds,
+)
+MAX_ROUNDS = 20
+# Another round follows one that removed more than this share of the rows and columns.
+PROGRESS = 0.01
+
+
+class Reduction:
+    """The reduced model `lp`, which means nothing if `conflict` is set, and how often each rule fired."""
+
+    def __init__(self, original: Lp, work: Workspace) -> None:
+        self._shape = original.A.rows, original.A.columns
+        self._journal = work.journal
+        self._rows, row_lower, row_upper = work.remaining(0)
+        self._columns, lower, upper = work.remaining(1)
+        A = work.compress(self._rows, self._columns)
+        self.lp = Lp(work.costs()[self._columns], A, row_lower, row_upper, lower, upper, work.offset)
+        self.conflict = work.conflict
+        self.counts = work.counts()
+
+    def restore(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+        """The primal values and row duals of the original model, from those of the reduced one."""
+        rows, columns = self._shape
+        full_x, full_y, full_z = np.zeros(columns), np.zeros(rows), np.zeros(columns)
+        full_x[self._columns], full_y[self._rows] = x, y
+        full_z[self._columns] = self.lp.c - self.lp.A.tdot(np.ascontiguousarray(y))
+        self._journal.undo(full_x, full_y, full_z, np.empty(rows))
+        return full_x, full_y
+
+
+def presolve(lp: Lp, deadline: float = inf) -> Reduction:
+    """Reduce a copy of `lp`. At `deadline`, a time of `perf_counter`, it stops with what it has."""
+    work = Workspace(lp)
+    for rule in _schedule(work):
+        if work.conflict or perf_counter() >= deadline:
+            break
+        rule(work)
+    return Reduction(lp, work)
+
+
+def _schedule(work: Workspace) -> Iterator[Rule]:
+    yield from _queued(work)
+    for _ in range(MAX_ROUNDS):
+        before = work.remaining_lines
+        for sweep in SWEEPS:
+            yield sweep
+            work.next_round()
+            yield from _queued(work)
+        if work.remaining_lines >= (1 - PROGRESS) * before:
+            return
+
+
+def _queued(work: Workspace) -> Iterator[Rule]:
+    """The cheap rules, on the rows and columns that changed, until none is left."""
+    while work.has_work():
+        yield reduce_columns
+        yield reduce_rows

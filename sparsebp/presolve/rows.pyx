@@ -1,0 +1,90 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Rules that look at one row: empty, singleton, redundant and forcing rows."""
+
+from libc.math cimport INFINITY, fabs
+
+from sparsebp.presolve.activity cimport Activity, Interval, over, row_activity, whole
+from sparsebp.presolve.journal cimport Point, Step, Term, raise_dual
+from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Entry, Line
+from sparsebp.presolve.rounding cimport doubt, finite, larger, round_off
+from sparsebp.presolve.workspace cimport EMPTY_ROW, FORCING_ROW, REDUNDANT_ROW, SINGLETON_ROW, Workspace
+
+
+def reduce_rows(Workspace work):
+    """Examine the queued rows."""
+    cdef int i = work.pop(ROW)
+    while i != END:
+        if work.rows[i].size == 0:
+            _empty(work, i)
+        elif work.rows[i].size == 1:
+            _singleton(work, i)
+        else:
+            _compare_with_activity(work, i)
+        i = work.pop(ROW)
+
+
+cdef void _empty(Workspace work, int i) noexcept:
+    cdef Line* row = &work.rows[i]
+    work.conflict |= larger(row.lower, -row.upper) > doubt(row.noise)
+    work.remove(ROW, i)
+    work.fired[<int> EMPTY_ROW] += 1
+
+
+cdef int _singleton(Workspace work, int i) except -1:
+    cdef Line* row = &work.rows[i]
+    cdef double a = work.entries[row.head].value
+    cdef Interval bounds = over(a, row.lower, row.upper)
+    work.tighten(row.head, bounds.lower, bounds.upper, row.noise / fabs(a))
+    work.remove(ROW, i)
+    work.fired[<int> SINGLETON_ROW] += 1
+    return 0
+
+
+cdef int _compare_with_activity(Workspace work, int i) except -1:
+    cdef Line* row = &work.rows[i]
+    cdef Activity activity = row_activity(work, i)
+    cdef double least = whole(&activity.least, -INFINITY), most = whole(&activity.most, INFINITY)
+    cdef double least_size = activity.least.size + row.noise, most_size = activity.most.size + row.noise
+    cdef bint lower_idle = least >= row.lower - round_off(least_size)
+    cdef bint upper_idle = most <= row.upper + round_off(most_size)
+    if lower_idle and upper_idle:
+        work.remove(ROW, i)
+        work.fired[<int> REDUNDANT_ROW] += 1
+    elif least >= row.upper - round_off(least_size):
+        _force(work, i, -1, least - row.upper, least_size)
+    elif most <= row.lower + round_off(most_size):
+        _force(work, i, 1, row.lower - most, most_size)
+    elif row.lower != row.upper and (lower_idle and finite(row.lower) or upper_idle and finite(row.upper)):
+        # A range loses the side that it cannot reach.
+        if lower_idle:
+            row.lower = -INFINITY
+        else:
+            row.upper = INFINITY
+        work.touch_crossing(ROW, i)
+    return 0
+
+
+cdef int _force(Workspace work, int i, double sign, double excess, double size) except -1:
+    """The row holds only at its largest (sign 1) or least (sign -1) activity, which fixes every column."""
+    cdef Step* step = work.record(_undo_force, ROW, i)
+    cdef Entry* entry
+    cdef Line* column
+    step.value = sign
+    while work.rows[i].head != END:
+        entry = &work.entries[work.rows[i].head]
+        column = &work.columns[entry.line[COLUMN]]
+        size += fabs(entry.value) * column.noise
+        work.fix(entry.line[COLUMN], column.upper if sign * entry.value > 0 else column.lower)
+    work.conflict |= excess > doubt(size)
+    work.remove(ROW, i)
+    work.fired[<int> FORCING_ROW] += 1
+    return 0
+
+
+cdef void _undo_force(const Step* step, const Term* terms, Point* point) noexcept:
+    """The smallest y_i, of the sign in `value`, that gives every z_j the sign of its bound."""
+    cdef double dual = 0
+    cdef int p
+    for p in range(step.size):
+        dual = larger(dual, step.value * point.z[terms[p].index] / terms[p].value)
+    raise_dual(step, terms, point, step.value * dual)

@@ -1,0 +1,224 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Rules that solve an equation for one column: doubletons, and columns that are free or implied free."""
+
+from libc.math cimport fabs
+
+from sparsebp.presolve.activity cimport Activity, Interval, implied_bounds, row_activity
+from sparsebp.presolve.journal cimport Point, Step, Term, dot
+from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Entry, Line
+from sparsebp.presolve.rounding cimport doubt, finite, larger, round_off, subtract
+from sparsebp.presolve.workspace cimport DOUBLETON_EQUATION, FREE_COLUMN, FREE_SINGLETON, LONG, Workspace
+
+# The least pivot, against the largest entry of its row or of its column in the balanced matrix.
+cdef double PIVOT = 1e-2
+# A sum below CANCELLED times its terms is zero. One below BLURRED has lost too many digits to be kept.
+cdef double CANCELLED = 1e-13, BLURRED = 1e-5
+# The most entries that the elimination of a column with three or more entries may update.
+cdef int MOST_UPDATES = 64
+
+cdef enum:
+    UNMEASURED, CURRENT, STALE
+
+cdef struct Measured:
+    Activity activity
+    int state
+
+
+def substitute_doubletons(Workspace work):
+    """In a x_j + b x_k = rhs, x_k takes over the bounds of x_j, which is then free."""
+    cdef int i, e, other
+    cdef Line* row
+    for i in range(work.count[ROW]):
+        row = &work.rows[i]
+        if row.size != 2 or row.lower != row.upper or work.effort < 0 or work.conflict:
+            continue
+        e, other = row.head, work.entries[row.head].next[ROW]
+        if _column(work, e).size > _column(work, other).size:
+            e, other = other, e
+        if not _is_stable(work, e):
+            e, other = other, e
+        if _added_entries(work, e) <= 0:
+            _pass_bounds(work, e, other)
+            _substitute(work, e)
+            work.fired[<int> DOUBLETON_EQUATION] += 1
+
+
+cdef int _pass_bounds(Workspace work, int source, int target) except -1:
+    cdef Entry* entry = &work.entries[target]
+    cdef Line* row = &work.rows[entry.line[ROW]]
+    cdef Activity activity = row_activity(work, entry.line[ROW])
+    cdef Interval bounds = implied_bounds(work, entry, &activity)
+    cdef double inherited = fabs(work.entries[source].value) * _column(work, source).noise
+    cdef double noise = larger(fabs(row.lower) + row.noise, inherited) / fabs(entry.value)
+    return work.tighten(target, bounds.lower, bounds.upper, noise)
+
+
+def substitute_free_columns(Workspace work):
+    """Eliminate columns whose bounds follow from their rows, if that adds no entries."""
+    cdef Measured* measured = <Measured*> work.scratch(work.count[ROW] * sizeof(Measured))
+    cdef int j
+    for j in range(work.count[COLUMN]):
+        if work.columns[j].size == 1 and _is_free(work, j, measured):
+            _free_singleton(work, j)
+    for j in range(work.count[COLUMN]):
+        if 1 < work.columns[j].size <= MOST_UPDATES and work.effort > 0:
+            _free_column(work, j, measured)
+
+
+cdef int _free_singleton(Workspace work, int j) except -1:
+    """z_j = 0 gives y_i = c_j / a_ij, whose sign tells which side of the row holds."""
+    cdef int e = work.columns[j].head
+    cdef Line* row = _row(work, e)
+    cdef double dual = work.cost[j] / work.entries[e].value
+    cdef double side = row.lower if dual > 0 else row.upper
+    if row.lower != row.upper and dual == 0:
+        return 0  # a slack, which has its own rule
+    if not finite(side):
+        work.conflict |= fabs(work.cost[j]) > doubt(work.cost_noise[j])
+        return 0
+    row.lower = row.upper = side
+    work.fired[<int> FREE_SINGLETON] += 1
+    return _substitute(work, e)
+
+
+cdef int _free_column(Workspace work, int j, Measured* measured) except -1:
+    cdef int e = _shortest_equation(work, j, False)
+    if e == END or not _is_free(work, j, measured):
+        return 0
+    e = _shortest_equation(work, j, True)
+    if e == END or _added_entries(work, e) > 0:
+        return 0
+    cdef int p = work.columns[j].head
+    while p != END:
+        if measured[work.entries[p].line[ROW]].state == CURRENT:
+            measured[work.entries[p].line[ROW]].state = STALE
+        p = work.entries[p].next[COLUMN]
+    work.fired[<int> FREE_COLUMN] += 1
+    return _substitute(work, e)
+
+
+cdef int _shortest_equation(Workspace work, int j, bint stable) noexcept:
+    """The entry of column j in the shortest equation that is worth trying, or END."""
+    cdef int e = work.columns[j].head, best = END, others = work.columns[j].size - 1
+    cdef int limit = 4 * MOST_UPDATES if others == 1 else MOST_UPDATES // others + 1
+    cdef Line* row
+    while e != END:
+        row = _row(work, e)
+        if row.lower == row.upper and row.size <= limit and (not stable or _is_stable(work, e)):
+            best, limit = e, row.size - 1
+        e = work.entries[e].next[COLUMN]
+    return best
+
+
+cdef bint _is_free(Workspace work, int j, Measured* measured) noexcept:
+    cdef Line* column = &work.columns[j]
+    cdef bint below = not finite(column.lower), above = not finite(column.upper)
+    cdef int i, e = column.head
+    cdef Interval bounds
+    while e != END and not (below and above):
+        i = work.entries[e].line[ROW]
+        if measured[i].state == UNMEASURED or measured[i].state == STALE and work.rows[i].size <= LONG:
+            measured[i] = Measured(row_activity(work, i), CURRENT)
+        if measured[i].state == CURRENT:
+            bounds = implied_bounds(work, &work.entries[e], &measured[i].activity)
+            below |= bounds.lower >= column.lower - round_off(fabs(column.lower))
+            above |= bounds.upper <= column.upper + round_off(fabs(column.upper))
+        e = work.entries[e].next[COLUMN]
+    return below and above
+
+
+cdef bint _is_stable(Workspace work, int e) noexcept:
+    cdef Entry* entry = &work.entries[e]
+    cdef double limit = fabs(entry.value) * _row(work, e).scale * _column(work, e).scale / PIVOT
+    return work.largest(ROW, entry.line[ROW]) <= limit or work.largest(COLUMN, entry.line[COLUMN]) <= limit
+
+
+cdef int _added_entries(Workspace work, int pivot) noexcept:
+    """The net fill of an elimination. It counts as positive if an entry would lose most of its digits."""
+    cdef Entry* entries = work.entries
+    cdef int added = 1 - _row(work, pivot).size - _column(work, pivot).size
+    cdef int p = _column(work, pivot).head, q, e
+    cdef double left
+    while p != END:
+        q = _row(work, pivot).head if p != pivot else END
+        while q != END:
+            if q != pivot:
+                e = work.find(entries[p].line[ROW], entries[q].line[COLUMN])
+                if e == END:
+                    added += 1
+                else:
+                    left = fabs(1 - entries[p].value / entries[pivot].value * entries[q].value / entries[e].value)
+                    if CANCELLED / 2 < left < BLURRED:
+                        return 1
+            q = entries[q].next[ROW]
+        if added > 0:
+            break
+        p = entries[p].next[COLUMN]
+    return added
+
+
+cdef int _substitute(Workspace work, int e) except -1:
+    """Subtract multiples of the equation from the cost and the other rows, so that the column drops out."""
+    cdef int i = work.entries[e].line[ROW], j = work.entries[e].line[COLUMN], p
+    cdef double pivot = work.entries[e].value, side = work.rows[i].lower, factor
+    work.unlink(e)
+    cdef Step* step = work.record(_undo_dual, COLUMN, j)
+    step.row, step.pivot, step.value = i, pivot, work.cost[j]
+    cdef Py_ssize_t first = step.first
+    cdef int size = step.size
+    step = work.record(_undo_primal, ROW, i)
+    step.column, step.pivot = j, pivot
+    cdef Term* column = work.journal.terms + first
+    cdef Term* row = work.journal.terms + step.first
+    work.remove(ROW, i)
+    work.remove(COLUMN, j)
+    work.effort -= <long long> (size + 1) * step.size
+    _subtract_from_cost(work, row, step.size, work.cost[j] / pivot, work.cost_noise[j] / fabs(pivot))
+    work.offset += work.cost[j] / pivot * side
+    for p in range(size):
+        factor = column[p].value / pivot
+        work.shift_row(column[p].index, factor * side, fabs(factor) * work.rows[i].noise)
+        _subtract_from_row(work, column[p].index, row, step.size, factor)
+    return 0
+
+
+cdef void _subtract_from_cost(Workspace work, const Term* terms, int size, double factor, double noise) noexcept:
+    cdef int p, j
+    for p in range(size):
+        j = terms[p].index
+        work.cost[j] = subtract(
+            work.cost[j], factor * terms[p].value, noise * fabs(terms[p].value), &work.cost_noise[j]
+        )
+
+
+cdef int _subtract_from_row(Workspace work, int i, const Term* terms, int size, double factor) except -1:
+    cdef int p, e
+    cdef double change
+    for p in range(size):
+        e, change = work.find(i, terms[p].index), factor * terms[p].value
+        if e == END:
+            work.insert(i, terms[p].index, -change)
+        elif fabs(work.entries[e].value - change) <= CANCELLED * fabs(change):
+            work.unlink(e)
+        else:
+            work.entries[e].value -= change
+    return 0
+
+
+cdef void _undo_primal(const Step* step, const Term* terms, Point* point) noexcept:
+    """x_j from its equation."""
+    point.x[step.column] = (step.lower - dot(terms, step.size, point.x)) / step.pivot
+
+
+cdef void _undo_dual(const Step* step, const Term* terms, Point* point) noexcept:
+    """y_i from z_j = 0, with the cost in `value`. The other reduced costs stay as they are."""
+    point.y[step.row] = (step.value - dot(terms, step.size, point.y)) / step.pivot
+    point.z[step.column] = 0
+
+
+cdef inline Line* _row(Workspace work, int e) noexcept:
+    return &work.rows[work.entries[e].line[ROW]]
+
+
+cdef inline Line* _column(Workspace work, int e) noexcept:
+    return &work.columns[work.entries[e].line[COLUMN]]

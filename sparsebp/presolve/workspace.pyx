@@ -1,0 +1,226 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The model under reduction, the queues of lines to examine, and the edits that all rules share."""
+
+import numpy as np
+
+from cpython.mem cimport PyMem_Free
+from libc.math cimport fabs
+from libc.string cimport memset
+
+from sparsebp.presolve.journal cimport Point, dot, raise_dual, resized
+from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Entry, Line
+from sparsebp.presolve.rounding cimport doubt, finite, larger, round_off, subtract
+
+RULES = (
+    "empty_row", "singleton_row", "redundant_row", "forcing_row", "fixed_column", "empty_column",
+    "unlocked_column", "dominated_column", "binding_row", "doubleton_equation", "free_singleton",
+    "free_column", "slack_column", "parallel_row", "parallel_column", "implied_redundant_row",
+    "implied_forcing_row",
+)
+
+cdef enum:
+    QUEUED = 1
+    EXAMINED = 2  # in this round
+    SPREAD = 4  # its crossing lines were queued in this round
+    POSTPONED = 8  # it and its crossing lines are queued in the next round
+
+
+cdef class Workspace(Matrix):
+    def __init__(self, lp):
+        Matrix.__init__(self, lp)
+        cdef const double[::1] c = lp.c
+        cdef int axis, k
+        self.journal, self.offset = Journal(), lp.offset
+        self.remaining_lines = self.count[ROW] + self.count[COLUMN]
+        self.cost = <double*> resized(NULL, 2 * sizeof(double) * self.count[COLUMN])
+        self.cost_noise = self.cost + self.count[COLUMN]
+        for k in range(self.count[COLUMN]):
+            self.cost[k], self.cost_noise[k] = c[k], 0
+        for axis in range(2):
+            self.queues[axis].items = <int*> resized(NULL, self.count[axis] * sizeof(int))
+            self.queues[axis].flags = <unsigned char*> resized(NULL, self.count[axis])
+            memset(self.queues[axis].flags, 0, self.count[axis])
+            for k in range(self.count[axis]):
+                self.touch(axis, k)
+                self.conflict |= _uncross(&self.lines[axis][k])
+
+    def __dealloc__(self):
+        cdef int axis
+        PyMem_Free(self.cost)
+        PyMem_Free(self.scratch_block)
+        for axis in range(2):
+            PyMem_Free(self.queues[axis].items)
+            PyMem_Free(self.queues[axis].flags)
+
+    def counts(self):
+        return {name: self.fired[k] for k, name in enumerate(RULES) if self.fired[k]}
+
+    def costs(self):
+        result = np.empty(self.count[COLUMN])
+        cdef double[::1] c = result
+        cdef int j
+        for j in range(self.count[COLUMN]):
+            c[j] = self.cost[j]
+        return result
+
+    def has_work(self):
+        return self.queues[ROW].size + self.queues[COLUMN].size > 0 and not self.conflict
+
+    def next_round(self):
+        """Queue what was postponed."""
+        cdef int axis, k
+        cdef unsigned char* flags
+        for axis in range(2):
+            flags = self.queues[axis].flags
+            for k in range(self.count[axis]):
+                flags[k] &= ~(EXAMINED | SPREAD)
+        for axis in range(2):
+            flags = self.queues[axis].flags
+            for k in range(self.count[axis]):
+                if flags[k] & POSTPONED:
+                    flags[k] &= ~POSTPONED
+                    self.touch_crossing(axis, k)
+
+    cdef void* scratch(self, size_t size) except NULL:
+        """Zeroed memory, good until the next call."""
+        self.scratch_block = resized(self.scratch_block, size)
+        return memset(self.scratch_block, 0, size)
+
+    cdef void touch(self, int axis, int k) noexcept:
+        cdef Queue* queue = &self.queues[axis]
+        cdef Py_ssize_t place = <Py_ssize_t> queue.first + queue.size
+        if queue.flags[k] & QUEUED:
+            return
+        if queue.flags[k] & EXAMINED and self.lines[axis][k].size > LONG:
+            queue.flags[k] |= POSTPONED
+            return
+        queue.flags[k] |= QUEUED
+        queue.items[place if place < self.count[axis] else place - self.count[axis]] = k
+        queue.size += 1
+
+    cdef void touch_crossing(self, int axis, int k) noexcept:
+        """Queue a line whose bounds changed, and the lines that cross it."""
+        cdef unsigned char* flags = &self.queues[axis].flags[k]
+        cdef int e = self.lines[axis][k].head
+        self.touch(axis, k)
+        if flags[0] & SPREAD and self.lines[axis][k].size > LONG:
+            flags[0] |= POSTPONED
+            return
+        flags[0] |= SPREAD
+        while e != END:
+            self.touch(1 - axis, self.entries[e].line[1 - axis])
+            e = self.entries[e].next[axis]
+
+    cdef int pop(self, int axis) noexcept:
+        """The next line to examine, or END."""
+        cdef Queue* queue = &self.queues[axis]
+        cdef int k
+        while queue.size and not self.conflict:
+            k = queue.items[queue.first]
+            queue.first = queue.first + 1 if queue.first + 1 < self.count[axis] else 0
+            queue.size -= 1
+            queue.flags[k] = queue.flags[k] & ~QUEUED | EXAMINED
+            if self.lines[axis][k].alive:
+                return k
+        return END
+
+    cdef void copy_line(self, int axis, int k, Term* terms) noexcept:
+        cdef int p, e = self.lines[axis][k].head
+        for p in range(self.lines[axis][k].size):
+            terms[p].index, terms[p].value = self.entries[e].line[1 - axis], self.entries[e].value
+            e = self.entries[e].next[axis]
+
+    cdef Step* record(self, Undo undo, int axis, int k) except NULL:
+        """A new step that holds the index, bounds and entries of a line."""
+        cdef Line* line = &self.lines[axis][k]
+        cdef Step* step = self.journal.add(undo, line.size)
+        self.copy_line(axis, k, self.journal.terms + step.first)
+        step.lower, step.upper = line.lower, line.upper
+        if axis == ROW:
+            step.row = k
+        else:
+            step.column = k
+        return step
+
+    cdef void remove(self, int axis, int k) noexcept:
+        """Delete a line. A deleted row has the dual 0 until an undo says otherwise."""
+        cdef Line* line = &self.lines[axis][k]
+        cdef int crossing
+        while line.head != END:
+            crossing = self.entries[line.head].line[1 - axis]
+            self.unlink(line.head)
+            self.touch(1 - axis, crossing)
+        line.alive = False
+        self.remaining_lines -= 1
+
+    cdef void shift_row(self, int i, double amount, double noise) noexcept:
+        """Move a constant from the row's activity to its sides."""
+        cdef Line* row = &self.rows[i]
+        if row.lower == row.upper:
+            row.lower = row.upper = subtract(row.lower, amount, noise, &row.noise)
+        else:
+            row.lower = subtract(row.lower, amount, noise, &row.noise)
+            row.upper = subtract(row.upper, amount, noise, &row.noise)
+
+    cdef int narrow(self, int axis, int k, double lower, double upper, double noise) noexcept:
+        """Intersect a line's bounds with [lower, upper], and say which moved. Old bounds win ties."""
+        cdef Line* line = &self.lines[axis][k]
+        cdef int moved = 0
+        cdef double either = larger(noise, line.noise)
+        if finite(lower) and lower - line.lower > round_off(fabs(lower) + noise):
+            self.conflict |= lower - line.upper > doubt(fabs(lower) + either)
+            line.lower = line.upper if line.upper - lower <= round_off(fabs(lower) + either) else lower
+            moved |= RAISED
+        if finite(upper) and line.upper - upper > round_off(fabs(upper) + noise):
+            self.conflict |= line.lower - upper > doubt(fabs(upper) + either)
+            line.upper = line.lower if upper - line.lower <= round_off(fabs(upper) + either) else upper
+            moved |= LOWERED
+        if moved:
+            line.noise = either
+            self.touch_crossing(axis, k)
+        return moved
+
+    cdef int tighten(self, int e, double lower, double upper, double noise) except -1:
+        """Give the column of entry e bounds that its row implies."""
+        cdef Entry* entry = &self.entries[e]
+        cdef int moved = self.narrow(COLUMN, entry.line[COLUMN], lower, upper, noise)
+        cdef Step* step
+        if moved:
+            step = self.record(_undo_tighten, ROW, entry.line[ROW])
+            step.column, step.pivot, step.other = entry.line[COLUMN], entry.value, moved
+        return 0
+
+    cdef int fix(self, int j, double value) except -1:
+        cdef Step* step = self.record(_undo_fix, COLUMN, j)
+        cdef Term* terms = self.journal.terms + step.first
+        cdef int p
+        step.value, step.pivot = value, self.cost[j]
+        if value != 0:
+            self.offset += self.cost[j] * value
+            for p in range(step.size):
+                self.shift_row(terms[p].index, terms[p].value * value, fabs(terms[p].value) * self.columns[j].noise)
+        self.remove(COLUMN, j)
+        return 0
+
+
+cdef void _undo_tighten(const Step* step, const Term* terms, Point* point) noexcept:
+    """If the sign of z_j picks a bound that came from the row, the row takes over: y_i += z_j / a_ij."""
+    cdef double z = point.z[step.column]
+    if step.other & (RAISED if z > 0 else LOWERED):
+        raise_dual(step, terms, point, z / step.pivot)
+        point.z[step.column] = 0
+
+
+cdef void _undo_fix(const Step* step, const Term* terms, Point* point) noexcept:
+    """`pivot` holds the cost."""
+    point.x[step.column] = step.value
+    point.z[step.column] = step.pivot - dot(terms, step.size, point.y)
+
+
+cdef bint _uncross(Line* line) noexcept:
+    """Join bounds that differ only by round-off. True if they really cross."""
+    if line.lower - line.upper > doubt(fabs(line.lower)):
+        return True
+    if finite(line.lower) and line.upper - line.lower <= round_off(fabs(line.lower)):
+        line.upper = line.lower
+    return False
