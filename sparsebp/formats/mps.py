@@ -50,6 +50,7 @@ _OTHER_FORMATS = {
     rb"\Aversion https://git-lfs": "this is a Git LFS pointer, not a model; run `git lfs pull`",
 }
 _HEAD_BYTES = 2**16
+_CUT_OFF = "the file ends without ENDATA; it may be cut off"
 
 
 def parse_mps(text: bytes) -> Problem:
@@ -69,7 +70,11 @@ def parse_mps(text: bytes) -> Problem:
         _apply_sense_comment(file, text[:_HEAD_BYTES])
         return build_problem(file)
     _, _, cause, line = max(failures)
-    raise InputError(cause if scanner.rows.count else _other_format(text) or cause, line=line)
+    if not scanner.rows.count and (other := _other_format(text)):
+        raise InputError(other)
+    if scanner.rows.count and line == text.count(b"\n") + 1 and b"ENDATA" not in text[-80:].upper():
+        cause = _CUT_OFF
+    raise InputError(cause, line=line)
 
 
 def _other_format(text: bytes) -> str | None:
@@ -93,7 +98,7 @@ def _read_sections(scanner: Scanner) -> MpsFile:
     else:
         if not parts and not file.name:
             raise InputError("the file is empty, or holds only comments")
-        raise InputError("the file ends without ENDATA; it may be cut off", line=scanner.line)
+        raise InputError(_CUT_OFF, line=scanner.line)
     if "ROWS" not in parts:
         raise InputError("the file has no ROWS section", line=scanner.line)
     _check_trailer(scanner, file)
@@ -127,11 +132,10 @@ def _read_header(scanner: Scanner, file: MpsFile, word: str, rest: str) -> None:
 def _argument(scanner: Scanner, keyword: str, rest: str) -> str:
     """What follows the keyword, on its line or the next."""
     line = scanner.line
-    if not rest and scanner.has_record():
-        rest = " ".join(scanner.next_line() or ())
-    if not rest.strip():
+    value = rest or " ".join(scanner.next_line() or ()).strip()
+    if not value or value.upper() in _KEYWORDS:
         raise InputError(f"{keyword} has no value", line=line)
-    return rest.strip()
+    return value
 
 
 def _refuse_unless_empty(scanner: Scanner, keyword: str) -> None:

@@ -19,8 +19,9 @@ cdef bytes FIELD_OF_COLUMN = b" 00 11111111  22222222  33333333333333 44444444  
 cdef class Lines:
     """Walks through UTF-8 text, past blank lines and comments.
 
-    A header is one of `keywords` alone on its line, or one of `titled` in the first column.
-    So rows and columns may be named like sections, and records need not be indented.
+    A header is a word alone on its line, which may be indented if it is one of `keywords`, or an unindented
+    line that starts with one of `titled`. So rows and columns may be named like sections, and records need
+    not be indented.
     """
 
     def __cinit__(self, bytes text not None, frozenset keywords not None, frozenset titled not None, *_):
@@ -31,7 +32,8 @@ cdef class Lines:
         if not self.advance():
             return None
         cdef const unsigned char* rest = self.words[0].start + self.words[0].size
-        return decode(self.words[0]), decode(Token(rest, self.current.start + self.current.size - rest)).strip()
+        cdef const unsigned char* end = self.current.start + self.current.size
+        return decode(self.words[0]), decode(Token(rest, end - rest)).strip()
 
     def has_record(self):
         """Whether a line follows that is no header. It is left to be read."""
@@ -84,7 +86,9 @@ cdef class Lines:
         if self.count > 1 and not leftmost:
             return False
         word = decode(self.words[0]).upper()
-        if self.count == 1 or self.words[1].start[0] in b"*$" and self.words[1].size == 1:
+        if self.count == 1:
+            return leftmost or word in self.keywords
+        if self.words[1].size == 1 and self.words[1].start[0] in b"*$":
             return word in self.keywords
         return word in self.titled
 

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Turns the records of MPS sections into arrays of indices and numbers. What they mean is decided elsewhere."""
+"""Turns the records of MPS sections into arrays of indices and numbers, without interpreting them."""
 
 cimport cython
 from libc.math cimport isinf, isnan
@@ -45,7 +45,7 @@ cdef class Scanner(Lines):
 
     def __init__(self, text, keywords, titled, bint fixed):
         self.fixed = fixed
-        self.rows, self.columns, self.sets = Names(), Names(), Names()
+        self.rows, self.columns, self.sets = Names(text), Names(text), Names(text)
         self.records = Buffer()
 
     def scan_rows(self):

@@ -1,7 +1,7 @@
 """From a path to a problem."""
 
 from sparsebp.formats.mps import parse_mps
-from sparsebp.formats.text import StrPath, load_text, path_name
+from sparsebp.formats.text import StrPath, load_text, path_name, replace_lookalikes
 from sparsebp.model.errors import InputError
 from sparsebp.model.problem import Problem
 
@@ -14,7 +14,7 @@ def read(path: StrPath) -> Problem:
     """
     name = path_name(path)
     try:
-        return parse_mps(load_text(path))
+        return parse_mps(replace_lookalikes(load_text(path)))
     except InputError as error:
         raise InputError(error.cause, name, error.line) from None
     except MemoryError:

@@ -60,6 +60,14 @@ def load_text(path: StrPath) -> bytes:
     return data
 
 
+def replace_lookalikes(text: bytes) -> bytes:
+    """UTF-8 text with ASCII's blank and minus for the characters that look like them."""
+    if not text.isascii():
+        for lookalike, plain in _LOOKALIKES.items():
+            text = text.replace(lookalike.encode(), plain.encode())
+    return text
+
+
 def _limit(variable: str) -> int:
     setting = os.environ.get(variable) or _LIMITS[variable]
     try:
@@ -128,9 +136,7 @@ def _to_utf8(data: bytes) -> bytes:
         return data
     else:
         text = _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
-    for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
-    return text.encode()
+    return text.removeprefix("\ufeff").encode()
 
 
 def _decode_narrow(data: bytes) -> str:

@@ -19,6 +19,7 @@ cdef class Buffer:
 
 
 cdef class Names:
+    cdef bytes text
     cdef Buffer tokens
     cdef Slot* slots
     cdef size_t mask

@@ -39,7 +39,8 @@ cdef class Buffer:
 cdef class Names:
     """Numbers names in the order of arrival: a hash table with linear probing, at most half full."""
 
-    def __cinit__(self):
+    def __cinit__(self, bytes text not None):
+        self.text = text  # The names point into it.
         self.tokens = Buffer()
         # With a fixed seed, some set of names would always collide and take quadratic time.
         self.seed = int.from_bytes(os.urandom(8), "little")
