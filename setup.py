@@ -1,5 +1,6 @@
 """The packages and the compiled kernels. Everything else is in pyproject.toml."""
 
+import multiprocessing
 import os
 from pathlib import Path
 
@@ -8,6 +9,9 @@ from setuptools import Extension, find_packages, setup
 
 # No -march=native, so that a wheel runs anywhere. No fast-math: the kernels rely on infinities and NaN.
 FLAGS = [] if os.name == "nt" else ["-O3", "-g0"]
+JOBS = os.cpu_count() or 1
+# Workers that are not forked would run this file again.
+CYTHON_JOBS = JOBS if multiprocessing.get_start_method() == "fork" else 0
 
 kernels = [
     Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
@@ -19,6 +23,6 @@ setup(
     package_dir={"sparsebp": "sparsebp", "sparsebp.instances": "instances"},
     package_data={"": ["*.pyi", "py.typed"], "sparsebp.instances": ["*.mps", "*.csv"]},
     include_package_data=False,
-    ext_modules=cythonize(kernels, language_level=3),
-    options={"build_ext": {"parallel": os.cpu_count() or 1}},
+    ext_modules=cythonize(kernels, language_level=3, nthreads=CYTHON_JOBS),
+    options={"build_ext": {"parallel": JOBS}},
 )

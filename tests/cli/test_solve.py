@@ -1,4 +1,5 @@
 import json
+import math
 import subprocess
 import sys
 
@@ -49,14 +50,15 @@ def test_limits_exit_with_5(cli, refinery, flag, status):
     assert (code, strict(out)["status"]) == (5, status)
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "status", "expected"),
-    [("wood 4", "wood -4", "infeasible", 3), (" L ", " G ", "unbounded", 4)],
-)
-def test_no_optimum_has_a_null_objective(cli, model, old, new, status, expected):
-    model.write_text(model.read_text().replace(old, new))
+@pytest.mark.parametrize(("status", "expected"), [("infeasible", 3), ("unbounded", 4), ("interrupted", 130)])
+def test_a_result_without_an_objective_prints_null(cli, model, monkeypatch, status, expected):
+    result = sparsebp.solve(sparsebp.read(model))
+    result.status, result.objective, result.gap = sparsebp.Status(status), math.nan, math.inf
+    monkeypatch.setattr(sparsebp, "solve", lambda *_, **__: result)
     code, out, _ = cli("solve", model, "--json")
-    assert (code, strict(out)["status"], strict(out)["objective"]) == (expected, status, None)
+    answer = strict(out)
+    assert (code, answer["status"], answer["objective"], answer["gap"]) == (expected, status, None, None)
+    assert "Objective" not in cli("solve", model)[1]
 
 
 def test_every_status_has_an_exit_code():
