@@ -50,7 +50,9 @@ def as_matrix(name: str, values: Any, columns: int) -> sp.csc_array:
     if values is None:
         values = sp.csc_array((0, columns))
     try:
-        matrix = sp.csc_array(values if sp.issparse(values) else np.atleast_2d(values), dtype=float, copy=True)
+        matrix = sp.csc_array(
+            values if sp.issparse(values) else np.atleast_2d(values), dtype=float, copy=True
+        )
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a matrix of real numbers") from None
     if matrix.shape[1] != columns:

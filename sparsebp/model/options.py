@@ -41,7 +41,9 @@ class Options:
         _number("tau", self.tau, "a positive number", lambda v: 0 < v < math.inf)
         _number("tol", self.tol, "a number between 0 and 1", lambda v: 0 < v < 1)
         _number("time_limit", self.time_limit, "a number of seconds, 0 or more", lambda v: v >= 0)
-        _number("max_iterations", self.max_iterations, "a whole number, 0 or more", lambda v: v >= 0, Integral)
+        _number(
+            "max_iterations", self.max_iterations, "a whole number, 0 or more", lambda v: v >= 0, Integral
+        )
         _number("threads", self.threads, "a whole number, 1 or more", lambda v: v >= 1, Integral)
         if self.presolve not in (True, False):
             raise InputError(f"presolve must be True or False, not {self.presolve!r}")
@@ -50,7 +52,9 @@ class Options:
                 raise InputError(f"{name} must be a function")
         for name, methods in _APPLIES_TO.items():
             if getattr(self, name) is not None and self.method not in methods:
-                raise InputError(f"{name} is an option of method {' or '.join(methods)}, not of {self.method}")
+                raise InputError(
+                    f"{name} is an option of method {' or '.join(methods)}, not of {self.method}"
+                )
 
     @property
     def tolerance(self) -> float:

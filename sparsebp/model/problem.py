@@ -83,3 +83,19 @@ def minimisation(problem: Problem) -> Lp:
         as_bounds("upper", problem.upper, columns, np.inf),
         sense * problem.offset,
     )
+
+
+@dataclass(slots=True)
+class Standard:
+    """Minimise cᵀx + offset subject to Ax = b and lower ≤ x ≤ upper, where lower < upper: problem [11].
+
+    `unit` times its objective is that of the user's minimisation.
+    """
+
+    c: Vector
+    A: Sparse
+    b: Vector
+    lower: Vector
+    upper: Vector
+    offset: float = 0.0
+    unit: float = 1.0

@@ -1,0 +1,1 @@
+"""The Gram and augmented systems. The only code that knows CHOLMOD."""

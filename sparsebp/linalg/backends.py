@@ -1,0 +1,147 @@
+"""The two bindings of CHOLMOD, behind one interface."""
+
+import functools
+import os
+import threading
+from importlib import import_module
+from typing import Protocol
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparsebp.linalg.threads import blas_libraries, rescan
+from sparsebp.model.arrays import Indices, Vector
+from sparsebp.model.errors import InputError
+from sparsebp.model.sparse import Sparse
+
+
+class Factor(Protocol):
+    """One symbolic analysis of a symmetric matrix, given by its lower triangle, and its latest factor.
+
+    A definite matrix may take CHOLMOD's supernodal LLᵀ. Any other takes the simplicial LDLᵀ, unpivoted.
+    """
+
+    order: Indices
+
+    def factorize(self) -> bool:
+        """Factor the values that the matrix holds now. False if CHOLMOD met a pivot it cannot use."""
+
+    def pivots(self) -> Vector:
+        """Numbers with the signs of D."""
+
+    def solve(self, rhs: Vector) -> Vector: ...
+
+
+class ScikitSparse:
+    name = "scikit-sparse"
+    module = "sksparse.cholmod"
+    can_dissect = True
+
+    def __init__(self, lower: Sparse, definite: bool, dissect: bool = False) -> None:
+        self._cholmod = cholmod = import_module(self.module)
+        shape = (lower.rows, lower.rows)
+        self._matrix = sp.csc_array((lower.data, lower.indices, lower.indptr), shape=shape, copy=False)
+        self._matrix.data = lower.data
+        self._matrix.has_sorted_indices = True
+        try:
+            mode = "auto" if definite else "simplicial"
+            self._factor = cholmod.analyze(self._matrix, mode, "metis" if dissect else "amd")
+        except (cholmod.CholmodOutOfMemoryError, cholmod.CholmodTooLargeError) as error:
+            raise MemoryError("the Cholesky factor is too large") from error
+        self.order = self._factor.P()
+
+    def factorize(self) -> bool:
+        try:
+            self._factor.cholesky_inplace(self._matrix)
+        except self._cholmod.CholmodNotPositiveDefiniteError:
+            return False
+        except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError) as error:
+            raise MemoryError("the Cholesky factor is too large") from error
+        return True
+
+    def pivots(self) -> Vector:
+        return self._factor.D()
+
+    def solve(self, rhs: Vector) -> Vector:
+        return self._factor.solve_A(rhs)
+
+
+class Cvxopt:
+    name = "cvxopt"
+    module = "cvxopt.cholmod"
+    can_dissect = False
+    # cvxopt keeps CHOLMOD's settings in one dictionary for the whole process.
+    _lock = threading.Lock()
+
+    def __init__(self, lower: Sparse, definite: bool, dissect: bool = False) -> None:
+        from cvxopt import amd, cholmod, matrix, spmatrix
+
+        self._cholmod, self._dense, self._lower = cholmod, matrix, lower
+        self._settings = {"supernodal": int(definite), "nmethods": 1}
+        columns = np.repeat(np.arange(lower.rows), np.diff(lower.indptr))
+        self._matrix = spmatrix(1.0, matrix(lower.indices.astype(int)), matrix(columns), (lower.rows,) * 2)
+        # This binding hides the ordering that it chooses, so it is given one.
+        order = amd.order(self._matrix)
+        self.order = np.array(order, dtype=np.int32).ravel()
+        self._factor = self._call("symbolic", self._matrix, order)
+
+    def _call(self, function: str, *arguments: object) -> object:
+        with self._lock:
+            theirs, self._cholmod.options = self._cholmod.options, self._settings
+            try:
+                return getattr(self._cholmod, function)(*arguments)
+            finally:
+                self._cholmod.options = theirs
+
+    def factorize(self) -> bool:
+        self._matrix.V = self._dense(self._lower.data)
+        try:
+            self._call("numeric", self._matrix, self._factor)
+        except ArithmeticError:
+            return False
+        return True
+
+    def pivots(self) -> Vector:
+        return self.solve(np.ones(self._lower.rows), system=6)
+
+    def solve(self, rhs: Vector, system: int = 0) -> Vector:
+        solution = self._dense(rhs)
+        self._call("solve", self._factor, solution, system)
+        return np.array(solution).ravel()
+
+
+Backend = type[ScikitSparse] | type[Cvxopt]
+BACKENDS: dict[str, Backend] = {"scikit-sparse": ScikitSparse, "cvxopt": Cvxopt}
+
+
+def backend() -> Backend:
+    """The binding that SPARSEBP_BACKEND names, or else the first one installed."""
+    return _load(os.environ.get("SPARSEBP_BACKEND", ""))
+
+
+@functools.cache
+def _load(wanted: str) -> Backend:
+    if wanted and wanted not in BACKENDS:
+        raise InputError(f"SPARSEBP_BACKEND must be {' or '.join(BACKENDS)}, not {wanted!r}")
+    causes = []
+    for name in [wanted] if wanted else BACKENDS:
+        try:
+            import_module(BACKENDS[name].module)
+        except (ImportError, ValueError) as error:  # ValueError: built against another NumPy
+            causes.append(f"{name}: {error}")
+        else:
+            rescan()
+            return BACKENDS[name]
+    raise InputError(f"no binding of CHOLMOD can be loaded ({'; '.join(causes)}); run `pip install cvxopt`")
+
+
+def describe() -> str:
+    """The binding in use and the BLAS under it."""
+    from importlib.metadata import version
+
+    name = backend().name
+    # Wheels bring their own BLAS, in a folder such as numpy.libs; scikit-sparse links the system's.
+    mark = "cvxopt" if name == "cvxopt" else ".libs"
+    found = [library for library in blas_libraries() if (mark in library.filepath) == (name == "cvxopt")]
+    blas = f"{found[0].internal_api} {found[0].version}" if found else "an unidentified BLAS"
+    return f"CHOLMOD through {name} {version(name)}, on {blas}"

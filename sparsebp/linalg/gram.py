@@ -1,0 +1,128 @@
+"""The linear system of every method.
+
+    (D + H) dx - Aᵀ du = f        D = G⁻¹ is diagonal; H is symmetric, and absent in an LP
+             A dx      = g
+
+Eliminating dx leaves A G Aᵀ du = g - A G f, the Gram system [15]. Dense columns, and those that H touches,
+stay as unknowns beside du, which makes the matrix quasi-definite. The pattern is analysed once; the values
+of D, A and H may change between factorizations.
+"""
+
+from time import perf_counter
+
+import numpy as np
+
+from sparsebp.linalg.core import Breakdown, Core
+from sparsebp.linalg.plan import choose_plan
+from sparsebp.linalg.threads import set_blas_threads
+from sparsebp.model.arrays import Vector
+from sparsebp.model.sparse import Sparse
+
+# Dependent rows make A G Aᵀ singular, so ε·diag is added, with ε in this range.
+_LEAST_SHIFT, _MOST_SHIFT = 1e-15, 1e-3
+# Rows that lean on kept columns get this many times ε: their pivots may come before those columns'.
+_KEPT_SHIFT = 1e3
+_THREADED_FLOPS = 2e8
+_MOST_REFINEMENTS = 12
+
+
+class Gram:
+    def __init__(self, A: Sparse, core: Core, H: Sparse | None = None) -> None:
+        self.A, self._core = A, core
+        self._shift = _LEAST_SHIFT
+        self._empty = A.rows == 0 and (H is None or H.nnz == 0)
+        if not self._empty:
+            self.plan = choose_plan(A, H, core)
+            self._assembly = self.plan.assembly
+            self._diagonal = self._assembly.lower.indptr[: A.rows].astype(np.intp)
+
+    @property
+    def solves_per_factorization(self) -> float:
+        """About how many solves cost as much as one factorization."""
+        return 0.0 if self._empty else self.plan.work / (8 * self.plan.nonzeros + 12 * self.A.nnz)
+
+    def factor(self, d: Vector) -> None:
+        """Factor for D = diag(d) > 0, with the least shift that gives pivots of the right signs."""
+        self._d = d
+        if self._empty:
+            return
+        self._assembly.fill(d)
+        values, kept = self._assembly.lower.data, self.plan.kept
+        diagonal = weight = values[self._diagonal]
+        if kept.size:
+            g = np.zeros(d.size)
+            g[kept] = 1 / d[kept]
+            squares = Sparse(self.A.rows, self.A.indptr, self.A.indices, self.A.data**2)
+            weight = diagonal + _KEPT_SHIFT * squares.dot(g)
+        # An empty row has no scale of its own.
+        weight = np.where(weight > 0, weight, 1 / _LEAST_SHIFT)
+        while self._shift <= _MOST_SHIFT:
+            values[self._diagonal] = diagonal + self._shift * weight
+            if self._factorize():
+                self._shift = max(_LEAST_SHIFT, self._shift / 1.5)
+                return
+            self._shift *= 10
+        raise Breakdown("the Gram matrix cannot be factored")
+
+    def _factorize(self) -> bool:
+        core, plan = self._core, self.plan
+        core.check_time()
+        started = perf_counter()
+        threaded = core.threads > 1 and plan.supernodal and plan.flops > _THREADED_FLOPS
+        if threaded:
+            set_blas_threads(core.threads)
+        try:
+            done = plan.factor.factorize()
+        finally:
+            if threaded:
+                set_blas_threads(1)
+        core.factorizations += 1
+        core.seconds += perf_counter() - started
+        # The supernodal LLᵀ checks its own pivots; the simplicial LDLᵀ accepts any sign.
+        return done and (plan.supernodal or np.count_nonzero(plan.factor.pivots() > 0) == self.A.rows)
+
+    def _backsolve(self, rhs: Vector) -> Vector:
+        started = perf_counter()
+        solution = self.plan.factor.solve(rhs)
+        self._core.seconds += perf_counter() - started
+        return solution
+
+    def solve(self, f: Vector, g: Vector, accuracy: float = 0.0) -> tuple[Vector, Vector]:
+        """dx and du, refined until ‖g - A dx‖₂ ≤ `accuracy` or until that stops paying."""
+        if self._empty:
+            return f / self._d, np.zeros(0)
+        solution = self._backsolve(self._assembly.reduce(f, g))
+        dx, residual = self._assembly.expand(f, g, solution)
+        if residual.dot(residual) > accuracy * accuracy:
+            self._refine(dx, solution, residual, accuracy)
+        return dx, solution[: self.A.rows]
+
+    def _refine(self, dx: Vector, solution: Vector, residual: Vector, accuracy: float) -> None:
+        """Generalised conjugate residuals (Eisenstat, Elman and Schultz), with the factor as preconditioner.
+
+        Corrections are added to dx itself. Recomputing it from du would bring back the rounding error.
+        """
+        earlier: list[tuple[Vector, Vector, Vector, float]] = []
+        error = residual.dot(residual)
+        for _ in range(_MOST_REFINEMENTS):
+            correction = self._backsolve(residual)
+            step, change = self._assembly.expand(None, None, correction)
+            for old_correction, old_step, old_change, old_size in earlier:
+                overlap = change.dot(old_change) / old_size
+                correction -= overlap * old_correction
+                step -= overlap * old_step
+                change -= overlap * old_change
+            size = change.dot(change)
+            if not 0 < size < np.inf:
+                return
+            length = -change.dot(residual) / size
+            gain = length * length * size
+            if gain < 0.02 * error:
+                return
+            solution += length * correction
+            dx += length * step
+            residual += length * change
+            error = residual.dot(residual)
+            if error <= accuracy * accuracy:
+                return
+            earlier.append((correction, step, change, size))

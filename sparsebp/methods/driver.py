@@ -1,0 +1,92 @@
+"""The one loop that runs every method."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from sparsebp.linalg.core import Breakdown, OutOfTime
+from sparsebp.model.arrays import Vector
+from sparsebp.model.result import Status
+
+
+@dataclass(slots=True)
+class Iterate:
+    """A point, its multipliers, and the method's own relative measures of them."""
+
+    x: Vector
+    u: Vector
+    objective: float
+    primal: float
+    dual: float
+    gap: float
+    step: float = 0.0
+
+    @property
+    def error(self) -> float:
+        return max(self.primal, self.dual, self.gap)
+
+
+class Method(Protocol):
+    # The default iteration limit, and how many iterations may pass without progress.
+    iteration_limit: int
+    patience: float
+
+    def start(self) -> Iterate: ...
+
+    def advance(self) -> Iterate: ...
+
+
+@dataclass
+class Outcome:
+    """How the loop ended. `best` is None if it ended before the first point."""
+
+    status: Status
+    best: Iterate | None
+    cause: str = ""
+
+
+def drive(
+    method: Method,
+    judge: Callable[[Iterate], Status | None],
+    report: Callable[[Iterate], bool],
+    max_iterations: int | None = None,
+) -> Outcome:
+    """Iterate until `judge` gives a status. `report` sees each point, and returns True to stop."""
+    limit = method.iteration_limit if max_iterations is None else max_iterations
+    best, progress = None, _Progress()
+    try:
+        for number in range(limit + 1):
+            point = method.advance() if number else method.start()
+            if not math.isfinite(point.objective + point.primal + point.dual + point.gap):
+                raise Breakdown("the iterates overflowed")
+            if best is None or point.error <= best.error:
+                best = point
+            stop = report(point)
+            if status := judge(point):
+                return Outcome(status, point)
+            if stop:
+                return Outcome(Status.INTERRUPTED, best)
+            if progress.idle_for(point) > method.patience:
+                raise Breakdown("the iterates stopped improving")
+    except Breakdown as error:
+        return Outcome(Status.NUMERICAL_ERROR, best, str(error))
+    except OutOfTime:
+        return Outcome(Status.TIME_LIMIT, best)
+    except KeyboardInterrupt:
+        return Outcome(Status.INTERRUPTED, best)
+    return Outcome(Status.ITERATION_LIMIT, best)
+
+
+class _Progress:
+    """Counts the iterations since one of the larger errors last fell by a tenth below its record."""
+
+    def __init__(self) -> None:
+        self._records, self._idle = [math.inf] * 3, 0
+
+    def idle_for(self, point: Iterate) -> int:
+        self._idle += 1
+        for k, error in enumerate((point.primal, point.dual, point.gap)):
+            if 1e-9 * point.error < error < 0.9 * self._records[k]:
+                self._records[k], self._idle = error, 0
+        return self._idle

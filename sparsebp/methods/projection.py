@@ -1,0 +1,139 @@
+"""What `stable` and `dikin` share on an LP: the interior start, the projected direction, the dual bound."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from sparsebp.linalg.core import Core
+from sparsebp.linalg.gram import Gram
+from sparsebp.methods.bounds import Bounds, boundary_step, relative_error, weighted_sum
+from sparsebp.methods.driver import Iterate
+from sparsebp.methods.transforms import TRANSFORMS
+from sparsebp.model.arrays import Vector
+from sparsebp.model.problem import Standard
+
+# Tsuchiya and Muramatsu (1995): up to this share of the way to the boundary, x and u both converge.
+SAFE_FRACTION = 2 / 3
+
+
+class Projection(ABC):
+    """A point x strictly inside its bounds, at distances w, and multipliers u with z = c - Aᵀu."""
+
+    x: Vector
+    w: Vector
+    residual: Vector
+    _accuracy: float
+
+    iteration_limit = 1000
+    patience = 150.0
+
+    def __init__(self, model: Standard, core: Core, tol: float, transform: str = "exponential") -> None:
+        self.model, self._core, self._tol = model, core, tol
+        self.bounds = Bounds(model.lower, model.upper)
+        self._transform = TRANSFORMS[transform]
+        self._sizes = model.A.magnitudes()
+        self._no_rows, self._no_columns = np.zeros(model.b.size), np.zeros(model.c.size)
+        self.u, self.z = self._no_rows, model.c
+        self._best_duals: tuple[Vector, Vector, float] | None = None
+        # The coming step: its length h, and the change in x.
+        self.h, self.dx = 0.0, self._no_columns
+
+    @abstractmethod
+    def plan_step(self, d_opt: Vector, d_feas: Vector) -> float:
+        """Set `h` and `dx` = h (d_opt + τ d_feas), and return the τ that the multipliers should reflect."""
+
+    def start(self, x: Vector | None = None) -> Iterate:
+        self._place(x)
+        return self._project()
+
+    def advance(self) -> Iterate:
+        self.x, self.w = self.x + self.dx, self.w + self.bounds.gather(self.dx)
+        self.bounds.reconcile(self.x, self.w)
+        return self._project()
+
+    def _project(self) -> Iterate:
+        """Both terms of the direction [16] and the multipliers [15], from one factorization.
+
+        d_opt = -G(c - Aᵀu₀) with A d_opt = 0;  d_feas = G Aᵀv with v = Γ⁻¹(b - Ax);  u = u₀ + τ v.
+        Solving for the change in u₀ keeps the right-hand side, and so the error, small. The term τ v gives
+        the right sign to the reduced costs of columns that only the constraints hold at a bound.
+        """
+        taken = self.h
+        self._factor()
+        d_opt, change = self.gram.solve(-self.z, self._no_rows, self._accuracy / (10 * (taken or 1.0)))
+        self._shift_multipliers(change)
+        d_feas, self.v = self.gram.solve(self._no_columns, self.residual, self._accuracy)
+        if tau := self.plan_step(d_opt, d_feas):
+            self._shift_multipliers(tau * self.v)
+        return self._measure(taken)
+
+    def _place(self, x: Vector | None) -> None:
+        """Begin at x, or else as deep inside as the least-norm solution is long."""
+        model = self.model
+        self.gram = Gram(model.A, self._core)
+        if x is None:
+            self.gram.factor(np.ones(model.c.size))
+            origin = np.minimum(np.maximum(model.lower, 0.0), model.upper)
+            least = origin + self.gram.solve(self._no_columns, model.b - model.A.dot(origin), np.inf)[0]
+            depth = max(np.abs(least).max(initial=0.0), 1.0)
+            margin = np.minimum(depth, (model.upper - model.lower) / 2)
+            x = np.minimum(np.maximum(origin, model.lower + margin), model.upper - margin)
+        self.x = x.copy()
+        self.w = np.maximum(self.bounds.distances(x), 1e-300)
+
+    def _factor(self) -> None:
+        """Factor the Gram matrix Γ = A G Aᵀ of [15] at the current point."""
+        self.residual = self.model.b - self.model.A.dot(self.x)
+        self.infeasibility = relative_error(self.residual, self._sizes.dot(np.abs(self.x)))
+        # A bound far beyond the size of x would swamp the other columns of Γ.
+        near = np.minimum(self.w, 100 * (1 + np.abs(self.x).max(initial=0.0)))
+        self.gram.factor(1 / np.maximum(self._transform(self.bounds, self.x, near), 1e-200))
+        self._objective = self.model.c.dot(self.x) + self.model.offset
+        self._size = min(1.0, 1 / self.model.unit) + abs(self._objective)
+        floor = self._tol * min(1.0, self._size / (1 + np.sqrt(self.u.dot(self.u))))
+        self._accuracy = 1e-2 * max(np.sqrt(self.residual.dot(self.residual)), floor)
+
+    def _shift_multipliers(self, change: Vector) -> None:
+        self.u = self.u + change
+        self.z = self.model.c - self.model.A.tdot(self.u)
+
+    def room(self, direction: Vector) -> float:
+        """The step along `direction` to the nearest bound."""
+        return boundary_step(self.w, self.bounds.gather(direction))
+
+    def longest_step(self, direction: Vector, w: Vector) -> float:
+        """The step to the nearest bound, or else one that multiplies the size of x by a thousand."""
+        length = np.abs(direction).max(initial=0.0)
+        if length == 0:
+            return 0.0
+        return min(boundary_step(w, self.bounds.gather(direction)), 1e3 * (1 + np.abs(self.x).max()) / length)
+
+    def _measure(self, step: float) -> Iterate:
+        """The point with the better of the current multipliers and the best ones so far.
+
+        Late multipliers are noisy on degenerate problems, while an earlier dual bound stays valid.
+        """
+        current = (self.u, self.z, self._dual_violation())
+        scored = [(self._gap(u, z), dual, u, z) for u, z, dual in filter(None, (current, self._best_duals))]
+        gap, dual, u, z = min(scored, key=lambda entry: max(entry[0], entry[1]))
+        self._best_duals = (u, z, dual)
+        return Iterate(self.x, u, self._objective * self.model.unit, self.infeasibility, dual, gap, step)
+
+    def slackness(self) -> float:
+        """Σ w|z|, relative to the objective: what descent can still gain."""
+        return self._gap(self._no_rows, self.z)
+
+    def _distances_for(self, z: Vector) -> Vector:
+        """From x to the bound that the sign of z points at."""
+        return np.where(z > 0, self.x - self.model.lower, self.model.upper - self.x)
+
+    def _unanswered(self, z: Vector) -> Vector:
+        return self._distances_for(z) > 1e3 * (1 + np.abs(self.x))
+
+    def _dual_violation(self) -> float:
+        scale = np.abs(self.model.c) + 1e-3 * self._sizes.tdot(np.abs(self.u))
+        return relative_error(np.where(self._unanswered(self.z), self.z, 0.0), scale)
+
+    def _gap(self, u: Vector, z: Vector) -> float:
+        distances = np.where(self._unanswered(z), self.x, self._distances_for(z))
+        return (weighted_sum(z, distances) + weighted_sum(u, self.residual)) / self._size

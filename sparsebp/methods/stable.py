@@ -1,0 +1,55 @@
+"""The stable barrier-projection method on an LP."""
+
+import math
+
+from sparsebp.linalg.core import Core
+from sparsebp.methods.projection import SAFE_FRACTION, Projection
+from sparsebp.model.arrays import Vector
+from sparsebp.model.problem import Standard
+
+
+class Stable(Projection):
+    """x ← x + h (d_opt + τ d_feas) [24], which multiplies b - Ax by 1 - hτ [7]."""
+
+    def __init__(
+        self,
+        model: Standard,
+        core: Core,
+        tol: float,
+        transform: str = "exponential",
+        tau: float | None = None,
+    ) -> None:
+        super().__init__(model, core, tol, transform)
+        self._fixed_tau, self.h_tau = tau, 0.0
+        if tau is not None or transform != "exponential":
+            # These converge linearly, and slow is not stuck.
+            self.patience = math.inf
+
+    def plan_step(self, d_opt: Vector, d_feas: Vector) -> float:
+        if (tau := self._fixed_tau) is None:
+            self._choose_h_and_tau(d_opt, d_feas)
+        else:
+            self._choose_h(d_opt + tau * d_feas, tau)
+        self.dx = self.h * d_opt + self.h_tau * d_feas
+        return self.h_tau / self.h if self.h else 0.0
+
+    def _choose_h(self, direction: Vector, tau: float) -> None:
+        """Beyond hτ = 2 the residual grows, so a longer step than 1/τ needs a residual with room to spare.
+
+        Steps that never exceed 1/τ would close the gap only as 1/k under the exponential transformation.
+        """
+        spare = 1e-3 * min(self.slackness(), 1.0) / max(self.infeasibility, 1e-300)
+        longest = SAFE_FRACTION * self.longest_step(direction, self.w)
+        self.h = min(longest, (spare if spare > 100 else 1.0) / tau)
+        self.h_tau = self.h * tau
+
+    def _choose_h_and_tau(self, d_opt: Vector, d_feas: Vector) -> None:
+        """Remove what the bounds allow of the residual, then descend; neither may run far ahead."""
+        room = self.room(d_feas)
+        self.h_tau = 1.0 if room > 1.2 else 0.7 * min(room, 1.0)
+        # Descent that outruns feasibility presses x against bounds that it must leave again.
+        fraction = SAFE_FRACTION if room > 0.9 else min(0.3, 2 * room)
+        if self.h_tau < 1 and self.infeasibility < 1e-3 * min(self.slackness(), 1.0):
+            # Without an interior, feasibility that outruns descent makes Γ singular before u has settled.
+            self.h_tau, fraction = 0.1 * self.h_tau, SAFE_FRACTION
+        self.h = fraction * self.longest_step(d_opt, self.w + self.h_tau * self.bounds.gather(d_feas))

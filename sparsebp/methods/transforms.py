@@ -1,0 +1,31 @@
+"""Space transformations x = ξ(y), each given by the diagonal θ(x) of G = J Jᵀ [20]."""
+
+import numpy as np
+
+from sparsebp.methods.bounds import Bounds
+from sparsebp.model.arrays import Vector
+
+
+def exponential(bounds: Bounds, x: Vector, w: Vector) -> Vector:
+    """θ = w² [22]. On a box, θ = (1/(x - l) + 1/(u - x))⁻², from the logistic function."""
+    return _with_free_scale(bounds, x, 1 / bounds.total(1 / w)) ** 2
+
+
+def quadratic(bounds: Bounds, x: Vector, w: Vector) -> Vector:
+    """θ = w [21]. On a box, θ = (x - l)(u - x), from the sine."""
+    theta = np.ones(x.size)
+    np.multiply.at(theta, bounds.column, w)
+    return _with_free_scale(bounds, x, theta)
+
+
+def _with_free_scale(bounds: Bounds, x: Vector, scale: Vector) -> Vector:
+    """A free column is not split. It gets a scale well above its own size and that of the others."""
+    free = bounds.free
+    if free.size:
+        scale[free] = 0
+        mean = scale.sum() / (x.size - free.size) if free.size < x.size else 1.0
+        scale[free] = 10 * np.maximum(np.abs(x[free]), mean)
+    return scale
+
+
+TRANSFORMS = {"exponential": exponential, "quadratic": quadratic}

@@ -1,0 +1,67 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Geometric scaling by powers of two, which adds no rounding error."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
+
+from sparsebp.model.sparse cimport Sparse
+
+cdef int MOST_PASSES = 20
+
+
+def equilibrate(Sparse A):
+    """Factors R and C, and the values of R A C, whose rows have a largest entry near 1.
+
+    Each pass divides every row, then every column, by the geometric mean of its extreme entries.
+    """
+    rows, columns, data = np.ones(A.rows), np.ones(A.columns), np.empty(A.nnz)
+    cdef double[::1] R = rows, C = columns, scaled = data
+    cdef double[::1] least = np.empty(A.rows), most = np.empty(A.rows)
+    cdef int i, j, p, sweep
+    cdef double size, low, high, factor, moved = 0
+    for sweep in range(MOST_PASSES):
+        _row_extremes(A, C, least, most)
+        for i in range(A.rows):
+            if most[i] > 0:
+                R[i] = 1 / (sqrt(least[i]) * sqrt(most[i]))
+        moved = 0
+        for j in range(A.columns):
+            low, high = INFINITY, 0
+            for p in range(A.start[j], A.start[j + 1]):
+                size = fabs(A.value[p]) * R[A.index[p]]
+                low, high = min(low, size), max(high, size)
+            if high > 0:
+                factor = 1 / (sqrt(low) * sqrt(high))
+                moved = max(moved, max(factor / C[j], C[j] / factor))
+                C[j] = factor
+        if moved < 1.3:
+            break
+    for j in range(A.columns):
+        C[j] = power_of_two(C[j])
+    _row_extremes(A, C, least, most)
+    for i in range(A.rows):
+        R[i] = 1 / power_of_two(most[i])
+    for j in range(A.columns):
+        for p in range(A.start[j], A.start[j + 1]):
+            scaled[p] = A.value[p] * R[A.index[p]] * C[j]
+    return rows, columns, data
+
+
+cpdef double power_of_two(double value) noexcept:
+    """The nearest power of two; 1 for a value that is no positive number."""
+    cdef int exponent = 1
+    if 0 < value < INFINITY:
+        frexp(value * sqrt(2.0), &exponent)
+    return ldexp(1.0, exponent - 1)
+
+
+cdef void _row_extremes(Sparse A, double[::1] C, double[::1] least, double[::1] most) noexcept:
+    cdef int i, j, p
+    cdef double size
+    for i in range(A.rows):
+        least[i], most[i] = INFINITY, 0
+    for j in range(A.columns):
+        for p in range(A.start[j], A.start[j + 1]):
+            i, size = A.index[p], fabs(A.value[p]) * C[j]
+            least[i], most[i] = min(least[i], size), max(most[i], size)

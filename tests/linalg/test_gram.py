@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from sparsebp.linalg.backends import BACKENDS
+from sparsebp.linalg.core import Core, OutOfTime
+from sparsebp.linalg.gram import Gram
+from sparsebp.model.sparse import Sparse
+
+
+@pytest.fixture(params=BACKENDS)
+def core(request):
+    """Every test here is a conformance test of both bindings."""
+    pytest.importorskip(BACKENDS[request.param].module)
+    return Core(backend=BACKENDS[request.param])
+
+
+def bare(matrix):
+    matrix = sp.csc_array(matrix)
+    return Sparse(matrix.shape[0], matrix.indptr, matrix.indices, matrix.data)
+
+
+def random_matrix(rng, rows, columns, density):
+    return (rng.random((rows, columns)) < density) * rng.normal(size=(rows, columns)) + np.eye(rows, columns)
+
+
+def assert_solves(gram, A, d, rng, H=0):
+    f, g = rng.normal(size=A.shape[1]), A @ rng.normal(size=A.shape[1])
+    dx, du = gram.solve(f, g)
+    np.testing.assert_allclose(A @ dx, g, atol=1e-9)
+    np.testing.assert_allclose((np.diag(d) + H) @ dx - A.T @ du, f, atol=1e-7)
+
+
+@pytest.mark.parametrize(("rows", "density", "supernodal"), [(30, 0.03, False), (200, 0.1, True)])
+def test_new_values_reuse_the_analysis(core, rows, density, supernodal):
+    rng = np.random.default_rng(0)
+    matrix = bare(random_matrix(rng, rows, 2 * rows, density))
+    gram = Gram(matrix, core)
+    assert gram.plan.supernodal == supernodal
+    for _ in range(3):
+        matrix.data[:] *= rng.uniform(0.5, 2, matrix.nnz)
+        d = 10 ** rng.uniform(-3, 3, 2 * rows)
+        gram.factor(d)
+        assert_solves(gram, sp.csc_array((matrix.data, matrix.indices, matrix.indptr)).toarray(), d, rng)
+    assert (core.analyses, core.factorizations) == (1, 3)
+
+
+@pytest.mark.parametrize("rows", [10, 150])
+def test_dependent_and_empty_rows(core, rows):
+    rng = np.random.default_rng(1)
+    A = random_matrix(rng, rows, 2 * rows, 0.2)
+    A = np.vstack([A, A[:3].sum(axis=0), A[4], np.zeros(2 * rows)])
+    gram, d = Gram(bare(A), core), np.ones(2 * rows)
+    gram.factor(d)
+    assert_solves(gram, A, d, rng)
+
+
+def test_dense_columns_stay_out_of_the_product(core):
+    rng = np.random.default_rng(2)
+    A = np.hstack([np.eye(600), rng.normal(size=(600, 3))])
+    gram, d = Gram(bare(A), core), 10 ** rng.uniform(-3, 3, 603)
+    assert list(gram.plan.kept) == [600, 601, 602]
+    assert gram.plan.nonzeros < 5 * 600
+    gram.factor(d)
+    assert_solves(gram, A, d, rng)
+
+
+def test_a_hessian_joins_the_system(core):
+    rng = np.random.default_rng(3)
+    A, H = random_matrix(rng, 8, 20, 0.2), np.zeros((20, 20))
+    root = rng.normal(size=(6, 6))
+    H[3:9, 3:9] = root @ root.T
+    gram, d = Gram(bare(A), core, bare(H)), np.ones(20)
+    gram.factor(d)
+    assert_solves(gram, A, d, rng, H)
+
+
+def test_the_predicted_size_is_that_of_the_factor(core):
+    A = np.abs(random_matrix(np.random.default_rng(4), 60, 90, 0.03))
+    plan = Gram(bare(A), core).plan
+    pattern = (A @ A.T != 0)[np.ix_(plan.factor.order, plan.factor.order)]
+    for k in range(60):
+        pattern[k:, k:] |= np.outer(pattern[k:, k], pattern[k, k:])
+    counts = np.tril(pattern).sum(axis=0)
+    assert (plan.nonzeros, plan.flops) == (counts.sum(), counts @ counts)
+
+
+def test_no_factorization_starts_after_the_deadline(core):
+    gram = Gram(bare(np.eye(2)), core)
+    core.deadline = 0
+    with pytest.raises(OutOfTime):
+        gram.factor(np.ones(2))
+    assert core.factorizations == 0
