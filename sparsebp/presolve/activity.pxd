@@ -72,6 +72,14 @@ cdef inline Activity row_activity(Matrix matrix, int i) noexcept:
     return activity
 
 
+cdef inline bint implies(const Line* row, const Activity* activity) noexcept:
+    """Whether the row can bound any of its columns."""
+    return (
+        activity.least.infinite < 2 and finite(row.upper)
+        or activity.most.infinite < 2 and finite(row.lower)
+    )
+
+
 cdef inline Interval implied_bounds(Matrix matrix, const Entry* entry, const Activity* activity) noexcept:
     """The bounds on an entry's column that follow from its row and the other columns' bounds."""
     cdef Line* row = &matrix.rows[entry.line[ROW]]

@@ -101,7 +101,7 @@ cdef void _measure_row(const Step* step, const Term* terms, Point* point) noexce
 
 
 cdef void _undo_absorb(const Step* step, const Term* terms, Point* point) noexcept:
-    """Every value that satisfies the row (`other_lower`, `other_upper`) has the same gap; take the smallest."""
+    """Every value that keeps the row within the `other` bounds has the same gap; take the smallest."""
     cdef double rest = point.activity[step.row]
     cdef Interval allowed = over(step.pivot, step.other_lower - rest, step.other_upper - rest)
     point.x[step.column] = clamp(clamp(0, allowed.lower, allowed.upper), step.lower, step.upper)

@@ -7,7 +7,9 @@ rows. Such a witness stays in the model, so the restored duals obey the bounds a
 
 from libc.math cimport INFINITY, fabs
 
-from sparsebp.presolve.activity cimport Activity, Interval, add_range, no_activity, over, times, whole, without
+from sparsebp.presolve.activity cimport (
+    Activity, Interval, add_range, no_activity, over, times, whole, without,
+)
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Entry, Line
 from sparsebp.presolve.rounding cimport doubt, finite, huge, round_off
 from sparsebp.presolve.workspace cimport BINDING_ROW, DOMINATED_COLUMN, Workspace
@@ -16,6 +18,8 @@ from sparsebp.presolve.workspace cimport BINDING_ROW, DOMINATED_COLUMN, Workspac
 cdef struct Dual:
     double lower, upper
     int lower_witness, upper_witness
+    # Another dual's bound rests on the sign of this one, so the row must keep its sides.
+    bint relied_on
 
 
 def fix_dominated(Workspace work):
@@ -35,6 +39,7 @@ def fix_dominated(Workspace work):
         for j in (duals[i].lower_witness, duals[i].upper_witness):
             if j != END:
                 witness[j] = True
+        _bind(work, i, &duals[i])
     for j in range(columns):
         if work.columns[j].size and not witness[j]:
             price = _price(work, j, duals)
@@ -67,6 +72,7 @@ cdef void _bound_duals(Workspace work, int j, const Activity* price, Dual* duals
     cdef Entry* entry
     cdef Dual* dual
     cdef Interval own, bounds
+    cdef int improved = 0, last = END
     if column.size == 1:
         margin = 0
     while e != END:
@@ -76,11 +82,22 @@ cdef void _bound_duals(Workspace work, int j, const Activity* price, Dual* duals
         least = cost - without(&price.most, own.upper, INFINITY) - margin if floored else -INFINITY
         most = cost - without(&price.least, own.lower, -INFINITY) + margin if capped else INFINITY
         bounds = over(entry.value, least, most)
+        if bounds.lower > dual.lower or bounds.upper < dual.upper:
+            improved, last = improved + 1, e
         if bounds.lower > dual.lower:
             dual.lower, dual.lower_witness = bounds.lower, j
         if bounds.upper < dual.upper:
             dual.upper, dual.upper_witness = bounds.upper, j
         e = entry.next[COLUMN]
+    if improved:
+        _rely_on(work, j, last if improved == 1 else END, duals)
+
+
+cdef void _rely_on(Workspace work, int j, int spared, Dual* duals) noexcept:
+    cdef int e = work.columns[j].head
+    while e != END:
+        duals[work.entries[e].line[ROW]].relied_on |= e != spared
+        e = work.entries[e].next[COLUMN]
 
 
 cdef bint _fix_if_dominated(Workspace work, int j, const Activity* price) except -1:
@@ -111,7 +128,7 @@ cdef void _bind(Workspace work, int i, const Dual* dual) noexcept:
     """A row whose dual cannot be zero is an equation."""
     cdef Line* row = &work.rows[i]
     cdef double side = row.lower if dual.lower > 0 else row.upper
-    if row.lower != row.upper and (dual.lower > 0 or dual.upper < 0) and finite(side):
+    if row.lower != row.upper and (dual.lower > 0 or dual.upper < 0) and finite(side) and not dual.relied_on:
         row.lower = row.upper = side
         work.touch_crossing(ROW, i)
         work.fired[<int> BINDING_ROW] += 1

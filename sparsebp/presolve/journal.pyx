@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The record of reductions. Undoing one turns (x, y, z) of the model after it into that of the model before."""
+"""The record of reductions. Each undo maps (x, y, z) of the model after its step to the model before."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 

@@ -97,7 +97,7 @@ cdef class Matrix:
         return most * self.lines[axis][k].scale
 
     def remaining(self, int axis):
-        """The indices, lower bounds and upper bounds of the rows (axis 0) or columns (axis 1) that are left."""
+        """The indices and the two bounds of the rows (axis 0) or columns (axis 1) that are left."""
         cdef int k, size = 0
         cdef Line* lines = self.lines[axis]
         for k in range(self.count[axis]):

@@ -9,7 +9,9 @@ from sparsebp.presolve.activity cimport Interval, over, times
 from sparsebp.presolve.journal cimport Point, Step, Term
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Line
 from sparsebp.presolve.rounding cimport clamp, doubt, finite, round_off, subtract
-from sparsebp.presolve.workspace cimport DOMINATED_COLUMN, LOWERED, PARALLEL_COLUMN, PARALLEL_ROW, RAISED, Workspace
+from sparsebp.presolve.workspace cimport (
+    DOMINATED_COLUMN, LOWERED, PARALLEL_COLUMN, PARALLEL_ROW, RAISED, Workspace,
+)
 
 # Entries of parallel lines agree to this relative difference.
 cdef double AGREEMENT = 1e-13
@@ -34,7 +36,8 @@ def merge_parallel_columns(Workspace work):
 
 cdef int _merge_parallel(Workspace work, int axis, Merge merge) except -1:
     cdef size_t count = work.count[axis], crossing = work.count[1 - axis], size = 2 * count + 1
-    cdef Link* links = <Link*> work.scratch(count * sizeof(Link) + crossing * sizeof(double) + size * sizeof(int))
+    cdef size_t room = count * sizeof(Link) + crossing * sizeof(double) + size * sizeof(int)
+    cdef Link* links = <Link*> work.scratch(room)
     cdef double* dense = <double*> (links + count)
     cdef int* buckets = <int*> (dense + crossing)
     cdef int* bucket
@@ -83,7 +86,7 @@ cdef uint64_t _key(Workspace work, int axis, int k) noexcept:
 
 
 cdef double _ratio(Workspace work, int axis, int kept, int k, double* dense) noexcept:
-    """The s with line k = s · line kept, or 0. The lines have equal sizes; `dense` is zero before and after."""
+    """The s with line k = s · line kept, or 0. Their sizes are equal. `dense` is zero before and after."""
     cdef int e = work.lines[axis][k].head
     while e != END:
         dense[work.entries[e].line[1 - axis]] = work.entries[e].value

@@ -7,7 +7,7 @@ An implied bound enters the model only when its column is about to be fixed ther
 from libc.math cimport INFINITY, fabs
 
 from sparsebp.presolve.activity cimport (
-    Activity, Interval, add_range, implied_bounds, no_activity, row_activity, times, whole,
+    Activity, Interval, add_range, implied_bounds, implies, no_activity, row_activity, times, whole,
 )
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Line
 from sparsebp.presolve.rounding cimport round_off
@@ -34,7 +34,7 @@ def propagate_bounds(Workspace work):
 
 cdef void _imply(Workspace work, int i, Implied* implied) noexcept:
     cdef Activity activity = row_activity(work, i)
-    cdef int e = work.rows[i].head if activity.least.infinite < 2 or activity.most.infinite < 2 else END
+    cdef int e = work.rows[i].head if implies(&work.rows[i], &activity) else END
     cdef Interval bounds
     cdef Implied* best
     while e != END:
@@ -82,13 +82,15 @@ cdef int _adopt_bounds(Workspace work, int i, double sign, const Implied* implie
     cdef int j, source, e = work.rows[i].head
     cdef bint upper
     cdef Line* origin
-    cdef double noise
+    cdef double a, side, noise
     while e != END and work.effort > 0:
         j, upper = work.entries[e].line[COLUMN], sign * work.entries[e].value > 0
         source = implied[j].upper_source if upper else implied[j].lower_source
         if _usable(work, source, i):
             origin = &work.rows[work.entries[source].line[ROW]]
-            noise = origin.noise / fabs(work.entries[source].value)
+            a = work.entries[source].value
+            side = origin.upper if upper == (a > 0) else origin.lower
+            noise = (origin.noise + fabs(side)) / fabs(a)
             work.effort -= 20 * origin.size
             if upper:
                 work.tighten(source, -INFINITY, implied[j].upper, noise)

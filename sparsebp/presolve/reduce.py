@@ -72,7 +72,7 @@ def _schedule(work: Workspace) -> Iterator[Rule]:
         before = work.remaining_lines
         for sweep in SWEEPS:
             yield sweep
-            work.next_round()
+            work.queue_postponed()
             yield from _queued(work)
         if work.remaining_lines >= (1 - PROGRESS) * before:
             return

@@ -3,7 +3,7 @@
 
 from libc.math cimport fabs
 
-from sparsebp.presolve.activity cimport Activity, Interval, implied_bounds, row_activity
+from sparsebp.presolve.activity cimport Activity, Interval, implied_bounds, implies, row_activity
 from sparsebp.presolve.journal cimport Point, Step, Term, dot
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Entry, Line
 from sparsebp.presolve.rounding cimport doubt, finite, larger, round_off, subtract
@@ -119,7 +119,7 @@ cdef bint _is_free(Workspace work, int j, Measured* measured) noexcept:
         i = work.entries[e].line[ROW]
         if measured[i].state == UNMEASURED or measured[i].state == STALE and work.rows[i].size <= LONG:
             measured[i] = Measured(row_activity(work, i), CURRENT)
-        if measured[i].state == CURRENT:
+        if measured[i].state == CURRENT and implies(&work.rows[i], &measured[i].activity):
             bounds = implied_bounds(work, &work.entries[e], &measured[i].activity)
             below |= bounds.lower >= column.lower - round_off(fabs(column.lower))
             above |= bounds.upper <= column.upper + round_off(fabs(column.upper))
@@ -138,16 +138,17 @@ cdef int _added_entries(Workspace work, int pivot) noexcept:
     cdef Entry* entries = work.entries
     cdef int added = 1 - _row(work, pivot).size - _column(work, pivot).size
     cdef int p = _column(work, pivot).head, q, e
-    cdef double left
+    cdef double factor, left
     while p != END:
         q = _row(work, pivot).head if p != pivot else END
+        factor = entries[p].value / entries[pivot].value
         while q != END:
             if q != pivot:
                 e = work.find(entries[p].line[ROW], entries[q].line[COLUMN])
                 if e == END:
                     added += 1
                 else:
-                    left = fabs(1 - entries[p].value / entries[pivot].value * entries[q].value / entries[e].value)
+                    left = fabs(1 - factor * entries[q].value / entries[e].value)
                     if CANCELLED / 2 < left < BLURRED:
                         return 1
             q = entries[q].next[ROW]
@@ -173,7 +174,7 @@ cdef int _substitute(Workspace work, int e) except -1:
     work.remove(ROW, i)
     work.remove(COLUMN, j)
     work.effort -= <long long> (size + 1) * step.size
-    _subtract_from_cost(work, row, step.size, work.cost[j] / pivot, work.cost_noise[j] / fabs(pivot))
+    _reprice(work, row, step.size, work.cost[j] / pivot, work.cost_noise[j] / fabs(pivot))
     work.offset += work.cost[j] / pivot * side
     for p in range(size):
         factor = column[p].value / pivot
@@ -182,7 +183,7 @@ cdef int _substitute(Workspace work, int e) except -1:
     return 0
 
 
-cdef void _subtract_from_cost(Workspace work, const Term* terms, int size, double factor, double noise) noexcept:
+cdef void _reprice(Workspace work, const Term* terms, int size, double factor, double noise) noexcept:
     cdef int p, j
     for p in range(size):
         j = terms[p].index

@@ -20,9 +20,9 @@ RULES = (
 
 cdef enum:
     QUEUED = 1
-    EXAMINED = 2  # in this round
-    SPREAD = 4  # its crossing lines were queued in this round
-    POSTPONED = 8  # it and its crossing lines are queued in the next round
+    EXAMINED = 2  # since the last sweep
+    SPREAD = 4  # its crossing lines were queued since the last sweep
+    POSTPONED = 8  # it and its crossing lines are queued after the next sweep
 
 
 cdef class Workspace(Matrix):
@@ -66,8 +66,8 @@ cdef class Workspace(Matrix):
     def has_work(self):
         return self.queues[ROW].size + self.queues[COLUMN].size > 0 and not self.conflict
 
-    def next_round(self):
-        """Queue what was postponed."""
+    def queue_postponed(self):
+        """Called after each sweep: long lines may be examined again."""
         cdef int axis, k
         cdef unsigned char* flags
         for axis in range(2):
@@ -193,12 +193,13 @@ cdef class Workspace(Matrix):
     cdef int fix(self, int j, double value) except -1:
         cdef Step* step = self.record(_undo_fix, COLUMN, j)
         cdef Term* terms = self.journal.terms + step.first
+        cdef double noise = self.columns[j].noise
         cdef int p
         step.value, step.pivot = value, self.cost[j]
         if value != 0:
             self.offset += self.cost[j] * value
             for p in range(step.size):
-                self.shift_row(terms[p].index, terms[p].value * value, fabs(terms[p].value) * self.columns[j].noise)
+                self.shift_row(terms[p].index, terms[p].value * value, fabs(terms[p].value) * noise)
         self.remove(COLUMN, j)
         return 0
 

@@ -1,0 +1,162 @@
+import itertools
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from sparsebp.presolve import reduce
+from sparsebp.presolve.reduce import presolve
+from sparsebp.presolve.workspace import RULES
+
+from .oracle import errors, make_lp, solve
+from .planted import INF, PLANTS, Builder, mixture
+
+
+def check(lp, reduction):
+    """Vertex and interior solutions of the reduced model must be restored to optima of the original."""
+    assert not reduction.conflict
+    small = reduction.lp
+    vertex, interior = solve(small), solve(small, interior=True)
+    assert vertex is not None
+    for x, y in filter(None, (vertex, interior)):
+        full_x, full_y = reduction.restore(x, y)
+        assert max(errors(lp, full_x, full_y)) <= max(1e-8, 10 * max(errors(small, x, y)))
+        assert lp.c @ full_x + lp.offset == pytest.approx(small.c @ x + small.offset, rel=1e-8, abs=1e-8)
+
+
+def arrays(lp):
+    return lp.c, lp.A.data, lp.A.indices, lp.A.indptr, lp.row_lower, lp.row_upper, lp.lower, lp.upper
+
+
+@pytest.mark.parametrize("spread", [0, 3])
+@pytest.mark.parametrize("rule", RULES)
+def test_rule_fires_and_is_undone(rule, spread):
+    fired = 0
+    for seed in range(16):
+        builder = Builder(seed)
+        PLANTS[rule](builder)
+        lp = builder.lp(spread)
+        reduction = presolve(lp)
+        check(lp, reduction)
+        fired += rule in reduction.counts
+    assert fired >= 6
+
+
+def test_rules_combine():
+    for seed in range(300):
+        lp = mixture(seed).lp()
+        check(lp, presolve(lp))
+
+
+def test_rescaling_changes_nothing():
+    for seed in range(200):
+        plain, scaled = (presolve(mixture(seed).lp(spread)) for spread in (0, 3))
+        assert not scaled.conflict
+        assert (scaled.lp.A.rows, scaled.lp.A.columns) == (plain.lp.A.rows, plain.lp.A.columns)
+
+
+def test_every_deadline_leaves_a_valid_reduction(monkeypatch):
+    lp = mixture(17).lp()
+    sizes = set()
+    for deadline in range(30):
+        monkeypatch.setattr(reduce, "perf_counter", itertools.count().__next__)
+        reduction = presolve(lp, deadline)
+        check(lp, reduction)
+        sizes.add(reduction.lp.A.nnz)
+    assert max(sizes) == lp.A.nnz
+    assert len(sizes) > 2
+
+
+def test_inputs_are_unchanged_and_restore_repeats():
+    lp = mixture(35).lp()
+    before = [array.copy() for array in arrays(lp)]
+    reduction = presolve(lp)
+    point = solve(reduction.lp)
+    np.testing.assert_equal(reduction.restore(*point), reduction.restore(*point))
+    np.testing.assert_equal(list(arrays(lp)), before)
+    A = reduction.lp.A
+    assert A.nnz > 0
+    assert sp.csc_array((A.data, A.indices, A.indptr)).has_canonical_format
+
+
+@pytest.mark.parametrize("shape", [(0, 0), (2, 0), (0, 2)])
+def test_empty_models(shape):
+    rows, columns = np.ones(shape[0]), np.ones(shape[1])
+    reduction = presolve(make_lp(columns, np.zeros(shape), -rows, rows, columns, 2 * columns, 3))
+    assert not reduction.conflict
+    assert reduction.lp.offset == 3 + shape[1]
+    np.testing.assert_equal(reduction.restore(np.zeros(0), np.zeros(0)), (columns, 0 * rows))
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+@pytest.mark.parametrize(
+    ("c", "A", "row_lower", "row_upper", "lower", "upper"),
+    [
+        pytest.param([1], [[1]], [0], [9], [2], [1], id="crossed bounds"),
+        pytest.param([1], [[0]], [1], [2], [0], [1], id="empty row"),
+        pytest.param([1], [[2]], [3], [4], [0], [1], id="singleton row"),
+        pytest.param([1, 1], [[1, 1]], [2.001], [INF], [0, 0], [1, 1], id="unreachable row"),
+        pytest.param([1, 1], [[1, 2], [2, 4]], [1, 3], [1, 3], [0, 0], [9, 9], id="parallel rows"),
+        pytest.param([-1, 1], [[1, 1]], [1], [INF], [0, 0], [INF, 1], id="unlocked ray"),
+        pytest.param([1, -2], [[1, -1]], [1], [1], [0, 0], [INF, INF], id="parallel ray"),
+    ],
+)
+def test_conflicts(c, A, row_lower, row_upper, lower, upper, unit):
+    bounds = unit * np.array([row_lower, row_upper]), unit * np.array([lower, upper])
+    assert presolve(make_lp(unit * np.array(c), A, *bounds[0], *bounds[1])).conflict
+
+
+def test_round_off_is_no_conflict():
+    A, sides = [[1, 1, -1], [10, 0, 0], [0, 10, 0], [0, 0, 10]], [0, 1, 2, 3]
+    lp = make_lp([1, 2, 3], A, sides, sides, [0] * 3, [INF] * 3)
+    check(lp, presolve(lp))
+
+
+def test_huge_bounds_cost_no_accuracy():
+    lp = make_lp([1, 2], [[1, 1], [1, -1]], [4.1, -INF], [INF, INF], [-INF, -1e12], [3, 1e15])
+    reduction = presolve(lp)
+    x, y = reduction.restore(*solve(reduction.lp))
+    np.testing.assert_allclose([*x, *y], [3, 1.1, 2, 0], rtol=1e-14)
+
+
+def test_small_coefficients_stay():
+    lp = make_lp([-1, -1], [[1e-15, 1], [1, 2]], [-INF, 1], [1, INF], [0, 0], [INF, INF])
+    reduction = presolve(lp)
+    assert reduction.lp.offset == pytest.approx(-1e15) or 1e-15 in reduction.lp.A.data
+    assert not reduction.conflict
+
+
+def test_split_free_column_is_merged():
+    A = [[1, -1, 1, 2], [2, -2, 3, -1], [1, -1, -1, 1]]
+    lp = make_lp([1, -1, 2, 1], A, [-4, -5, -3], [4, 6, 2], [0] * 4, [INF, INF, 9, 9])
+    reduction = presolve(lp)
+    assert (reduction.lp.lower[0], reduction.lp.upper[0], reduction.lp.A.columns) == (-INF, INF, 3)
+    x, _ = reduction.restore(*solve(reduction.lp, interior=True))
+    assert x[0] == 0
+    assert x[1] == pytest.approx(2.5)
+
+
+def test_long_chain_under_a_dense_row():
+    """x_0 = 1 and x_k - x_{k-1} = 1 unravel one by one, each changing the row that sums them all."""
+    n = 100_000
+    A = sp.vstack([sp.eye_array(n) - sp.eye_array(n, k=-1), np.ones((1, n))])
+    sides = np.append(np.ones(n), n * (n + 1) / 2)
+    reduction = presolve(make_lp(np.ones(n), A, sides, sides, np.zeros(n), np.full(n, INF)))
+    assert not reduction.conflict
+    np.testing.assert_array_equal(reduction.restore(np.zeros(0), np.zeros(0))[0], np.arange(1, n + 1))
+
+
+def test_models_without_an_optimum_do_not_gain_one():
+    """Seed 2146 is unbounded, and has two rows that each look binding given the other's dual sign."""
+    without = 0
+    for seed in range(2000, 2200):
+        builder = mixture(seed)
+        builder.z += builder.numbers(builder.z.size) * (builder.random.random(builder.z.size) < 0.2)
+        lp = builder.lp()
+        reduction = presolve(lp)
+        if solve(lp) is None:
+            without += 1
+            assert reduction.conflict or solve(reduction.lp) is None
+        else:
+            check(lp, reduction)
+    assert without > 10
