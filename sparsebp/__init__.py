@@ -1,4 +1,4 @@
-"""Sparse linear programming by Evtushenko and Zhadan's stable barrier-projection methods."""
+"""Sparse linear and nonlinear programming by Evtushenko and Zhadan's stable barrier-projection methods."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sparsebp.formats import read
     from sparsebp.model.errors import InputError
+    from sparsebp.model.nonlinear import NonlinearProblem
     from sparsebp.model.problem import Problem
     from sparsebp.model.result import Iteration, Result, Status
     from sparsebp.solving import solve
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Iteration", "Problem", "Result", "Status", "read", "solve"]
+__all__ = ["InputError", "Iteration", "NonlinearProblem", "Problem", "Result", "Status", "read", "solve"]
 
 # Names load on first use, so that a command pays only for what it needs.
 _HOMES = {
     "InputError": "model.errors",
     "Iteration": "model.result",
+    "NonlinearProblem": "model.nonlinear",
     "Problem": "model.problem",
     "Result": "model.result",
     "Status": "model.result",

@@ -3,6 +3,7 @@
 import functools
 import os
 import threading
+from collections.abc import Callable
 from importlib import import_module
 from typing import Protocol
 
@@ -37,7 +38,7 @@ class ScikitSparse:
     module = "sksparse.cholmod"
     can_dissect = True
 
-    def __init__(self, lower: Sparse, definite: bool, dissect: bool = False) -> None:
+    def __init__(self, lower: Sparse, definite: bool, ordering: str = "amd") -> None:
         self._cholmod = cholmod = import_module(self.module)
         shape = (lower.rows, lower.rows)
         self._matrix = sp.csc_array((lower.data, lower.indices, lower.indptr), shape=shape, copy=False)
@@ -45,7 +46,7 @@ class ScikitSparse:
         self._matrix.has_sorted_indices = True
         try:
             mode = "auto" if definite else "simplicial"
-            self._factor = cholmod.analyze(self._matrix, mode, "metis" if dissect else "amd")
+            self._factor = cholmod.analyze(self._matrix, mode, ordering)
         except (cholmod.CholmodOutOfMemoryError, cholmod.CholmodTooLargeError) as error:
             raise MemoryError("the Cholesky factor is too large") from error
         self.order = self._factor.P()
@@ -73,7 +74,7 @@ class Cvxopt:
     # cvxopt keeps CHOLMOD's settings in one dictionary for the whole process.
     _lock = threading.Lock()
 
-    def __init__(self, lower: Sparse, definite: bool, dissect: bool = False) -> None:
+    def __init__(self, lower: Sparse, definite: bool, ordering: str = "amd") -> None:
         from cvxopt import amd, cholmod, matrix, spmatrix
 
         self._cholmod, self._dense, self._lower = cholmod, matrix, lower
@@ -81,7 +82,7 @@ class Cvxopt:
         columns = np.repeat(np.arange(lower.rows), np.diff(lower.indptr))
         self._matrix = spmatrix(1.0, matrix(lower.indices.astype(int)), matrix(columns), (lower.rows,) * 2)
         # This binding hides the ordering that it chooses, so it is given one.
-        order = amd.order(self._matrix)
+        order = matrix(range(lower.rows)) if ordering == "natural" else amd.order(self._matrix)
         self.order = np.array(order, dtype=np.int32).ravel()
         self._factor = self._call("symbolic", self._matrix, order)
 
@@ -108,6 +109,30 @@ class Cvxopt:
         solution = self._dense(rhs)
         self._call("solve", self._factor, solution, system)
         return np.array(solution).ravel()
+
+
+class Reordered:
+    """A factor under an order of our own, which scikit-sparse takes only as a permuted matrix."""
+
+    def __init__(self, lower: Sparse, order: Indices, analyse: Callable[[Sparse], Factor]) -> None:
+        self.order, self._lower = order, lower
+        self._rank = rank = np.argsort(order)
+        ends = rank[lower.indices], np.repeat(rank, np.diff(lower.indptr))
+        moved = sp.csc_array((np.arange(1, lower.nnz + 1), (np.maximum(*ends), np.minimum(*ends))))
+        self._source = moved.data - 1
+        pattern = moved.indptr.astype(np.int32), moved.indices.astype(np.int32)
+        self._permuted = Sparse(lower.rows, *pattern, np.ones(lower.nnz))
+        self._factor = analyse(self._permuted)
+
+    def factorize(self) -> bool:
+        self._lower.data.take(self._source, out=self._permuted.data, mode="clip")
+        return self._factor.factorize()
+
+    def pivots(self) -> Vector:
+        return self._factor.pivots()
+
+    def solve(self, rhs: Vector) -> Vector:
+        return self._factor.solve(rhs[self.order])[self._rank]
 
 
 Backend = type[ScikitSparse] | type[Cvxopt]

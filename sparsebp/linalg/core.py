@@ -30,10 +30,10 @@ class Core:
         if perf_counter() >= self.deadline:
             raise OutOfTime
 
-    def analyse(self, lower: Sparse, definite: bool, dissect: bool = False) -> Factor:
+    def analyse(self, lower: Sparse, definite: bool, ordering: str = "amd") -> Factor:
         self.check_time()
         started = perf_counter()
-        factor = self.backend(lower, definite, dissect)
+        factor = self.backend(lower, definite, ordering)
         self.analyses += 1
         self.seconds += perf_counter() - started
         return factor

@@ -1,7 +1,7 @@
 """The linear system of every method.
 
     (D + H) dx - Aᵀ du = f        D = G⁻¹ is diagonal; H is symmetric, and absent in an LP
-             A dx      = g
+          A dx + δ du  = g        δ ≥ 0 is 0 unless the rows are to hold only in the least-squares sense
 
 Eliminating dx leaves A G Aᵀ du = g - A G f, the Gram system [15]. Dense columns, and those that H touches,
 stay as unknowns beside du, which makes the matrix quasi-definite. The pattern is analysed once; the values
@@ -20,6 +20,7 @@ from sparsebp.model.sparse import Sparse
 
 # Dependent rows make A G Aᵀ singular, so ε·diag is added, with ε in this range.
 _LEAST_SHIFT, _MOST_SHIFT = 1e-15, 1e-3
+_MOST_NONCONVEX_SHIFT = 1e-8
 # Rows that lean on kept columns get this many times ε: their pivots may come before those columns'.
 _KEPT_SHIFT = 1e3
 _THREADED_FLOPS = 2e8
@@ -27,12 +28,12 @@ _MOST_REFINEMENTS = 12
 
 
 class Gram:
-    def __init__(self, A: Sparse, core: Core, H: Sparse | None = None) -> None:
-        self.A, self._core = A, core
+    def __init__(self, A: Sparse, core: Core, H: Sparse | None = None, convex: bool = True) -> None:
+        self.A, self._H, self._core, self._convex = A, H, core, convex
         self._shift = _LEAST_SHIFT
         self._empty = A.rows == 0 and (H is None or H.nnz == 0)
         if not self._empty:
-            self.plan = choose_plan(A, H, core)
+            self.plan = choose_plan(A, H, core, convex)
             self._assembly = self.plan.assembly
             self._diagonal = self._assembly.lower.indptr[: A.rows].astype(np.intp)
 
@@ -41,30 +42,50 @@ class Gram:
         """About how many solves cost as much as one factorization."""
         return 0.0 if self._empty else self.plan.work / (8 * self.plan.nonzeros + 12 * self.A.nnz)
 
-    def factor(self, d: Vector) -> None:
-        """Factor for D = diag(d) > 0, with the least shift that gives pivots of the right signs."""
-        self._d = d
-        if self._empty:
-            return
-        self._assembly.fill(d)
-        values, kept = self._assembly.lower.data, self.plan.kept
-        diagonal = weight = values[self._diagonal]
-        if kept.size:
-            g = np.zeros(d.size)
-            g[kept] = 1 / d[kept]
-            squares = Sparse(self.A.rows, self.A.indptr, self.A.indices, self.A.data**2)
-            weight = diagonal + _KEPT_SHIFT * squares.dot(g)
-        # An empty row has no scale of its own.
-        weight = np.where(weight > 0, weight, 1 / _LEAST_SHIFT)
-        while self._shift <= _MOST_SHIFT:
-            values[self._diagonal] = diagonal + self._shift * weight
-            if self._factorize():
-                self._shift = max(_LEAST_SHIFT, self._shift / 1.5)
-                return
-            self._shift *= 10
-        raise Breakdown("the Gram matrix cannot be factored")
+    def factor(self, d: Vector, delta: float = 0.0) -> bool:
+        """Factor for D = diag(d) and δ, with the least shift that gives pivots of the right signs.
 
-    def _factorize(self) -> bool:
+        False, which a convex system never returns, if D + H is not positive definite where A dx = 0.
+        """
+        self._d, self._delta = d, delta
+        if self._empty:
+            return self._convex or bool((d > 0).all())
+        self._assembly.fill(d)
+        values = self._assembly.lower.data
+        diagonal = values[self._diagonal]
+        weight = self._row_weights(diagonal)
+        # By Sylvester's law, each eliminated column with d < 0 takes the place of a positive pivot.
+        wanted = (
+            self.A.rows if self._convex else self.A.rows - np.count_nonzero(np.delete(d, self.plan.kept) < 0)
+        )
+        while wanted >= 0 and self._shift <= (_MOST_SHIFT if self._convex else _MOST_NONCONVEX_SHIFT):
+            values[self._diagonal] = diagonal + (delta + self._shift * weight)
+            positive = self._factorize()
+            if positive == wanted:
+                self._shift = max(_LEAST_SHIFT, self._shift / 1.5)
+                return True
+            if not self._convex and (positive > wanted or not self.A.rows):
+                return False
+            self._shift *= 10 if self._convex else 100
+        if self._convex:
+            raise Breakdown("the Gram matrix cannot be factored")
+        self._shift = _LEAST_SHIFT
+        return False
+
+    def _row_weights(self, diagonal: Vector) -> Vector:
+        """About the diagonal of A |G| Aᵀ over all columns: the scale of each row's pivot."""
+        A, kept, weight = self.A, self.plan.kept, diagonal
+        if not self.plan.definite:
+            size = np.abs(self._d)
+            if self._H is not None:
+                size += self._H.magnitudes().tdot(np.ones(A.columns))
+            size[kept] /= _KEPT_SHIFT
+            weight = Sparse(A.rows, A.indptr, A.indices, A.data**2).dot(1 / size)
+        # An empty row has no scale of its own.
+        return np.where(weight > 0, weight, 1 / _LEAST_SHIFT)
+
+    def _factorize(self) -> int:
+        """The number of positive pivots, or -1 if there is no factor."""
         core, plan = self._core, self.plan
         core.check_time()
         started = perf_counter()
@@ -79,7 +100,9 @@ class Gram:
         core.factorizations += 1
         core.seconds += perf_counter() - started
         # The supernodal LLᵀ checks its own pivots; the simplicial LDLᵀ accepts any sign.
-        return done and (plan.supernodal or np.count_nonzero(plan.factor.pivots() > 0) == self.A.rows)
+        if not done:
+            return -1
+        return self.A.rows if plan.supernodal else int(np.count_nonzero(plan.factor.pivots() > 0))
 
     def _backsolve(self, rhs: Vector) -> Vector:
         started = perf_counter()
@@ -92,10 +115,16 @@ class Gram:
         if self._empty:
             return f / self._d, np.zeros(0)
         solution = self._backsolve(self._assembly.reduce(f, g))
-        dx, residual = self._assembly.expand(f, g, solution)
+        dx, residual = self._expand(f, g, solution)
         if residual.dot(residual) > accuracy * accuracy:
             self._refine(dx, solution, residual, accuracy)
         return dx, solution[: self.A.rows]
+
+    def _expand(self, f: Vector | None, g: Vector | None, solution: Vector) -> tuple[Vector, Vector]:
+        dx, residual = self._assembly.expand(f, g, solution)
+        if self._delta:
+            residual[: self.A.rows] -= self._delta * solution[: self.A.rows]
+        return dx, residual
 
     def _refine(self, dx: Vector, solution: Vector, residual: Vector, accuracy: float) -> None:
         """Generalised conjugate residuals (Eisenstat, Elman and Schultz), with the factor as preconditioner.
@@ -106,7 +135,7 @@ class Gram:
         error = residual.dot(residual)
         for _ in range(_MOST_REFINEMENTS):
             correction = self._backsolve(residual)
-            step, change = self._assembly.expand(None, None, correction)
+            step, change = self._expand(None, None, correction)
             for old_correction, old_step, old_change, old_size in earlier:
                 overlap = change.dot(old_change) / old_size
                 correction -= overlap * old_correction

@@ -37,6 +37,10 @@ class Method(Protocol):
     def advance(self) -> Iterate: ...
 
 
+class LocallyInfeasible(Exception):
+    """A method has reached a local minimum of the violation that is not feasible. `args` may hold it."""
+
+
 @dataclass
 class Outcome:
     """How the loop ended. `best` is None if it ended before the first point."""
@@ -71,6 +75,8 @@ def drive(
                 raise Breakdown("the iterates stopped improving")
     except Breakdown as error:
         return Outcome(Status.NUMERICAL_ERROR, best, str(error))
+    except LocallyInfeasible as verdict:
+        return Outcome(Status.LOCALLY_INFEASIBLE, verdict.args[0] if verdict.args else best)
     except OutOfTime:
         return Outcome(Status.TIME_LIMIT, best)
     except KeyboardInterrupt:

@@ -43,13 +43,17 @@ class Audit:
 
 
 def audit(lp: Lp, x: Vector, y: Vector, tol: float) -> Audit:
-    """Measure x and the row duals y, with z = c - Aᵀy.
+    return audit_linearised(lp, x, y, tol, float(lp.c @ x) + lp.offset, lp.A.dot(x))
+
+
+def audit_linearised(lp: Lp, x: Vector, y: Vector, tol: float, objective: float, activities: Vector) -> Audit:
+    """Measure x and the row duals y, with z = c - Aᵀy. For an NLP, c and A are the derivatives at x.
 
     primal  violation / (1 + |bound| + 1e-3 Σ|a_ij x_j|)
     dual    the part of y_i or z_j that no bound answers for / (1 + |c_j| + 1e-3 Σ|a_ij y_i|)
-    gap     Σ |multiplier| (distance to its bound + violation) + Σ dual violation · |value|, over 1 + |cᵀx|
+    gap     Σ |multiplier| (distance to its bound + violation) + Σ dual violation · |value|, over 1 + |f|
     """
-    activities, z = lp.A.dot(x), lp.c - lp.A.tdot(y)
+    z = lp.c - lp.A.tdot(y)
     sizes = lp.A.magnitudes()
     value, multiplier = np.concatenate((activities, x)), np.concatenate((y, z))
     lower, upper = np.concatenate((lp.row_lower, lp.lower)), np.concatenate((lp.row_upper, lp.upper))
@@ -66,6 +70,5 @@ def audit(lp: Lp, x: Vector, y: Vector, tol: float) -> Audit:
     negligible = strength <= 1e-3 * feasibility_tolerance(tol) * dual_scale
     unanswered = np.isinf(distance) | (negligible & (distance > 1e3 * (1 + np.abs(value))))
     dual = np.where(unanswered, strength / dual_scale, 0.0)
-    objective = float(lp.c @ x) + lp.offset
     gap = float(strength @ np.where(unanswered, np.abs(value), distance)) / (1 + abs(objective))
     return Audit(objective, activities, z, primal, dual, gap)

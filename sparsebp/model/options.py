@@ -7,14 +7,21 @@ from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
+from sparsebp.model.arrays import as_vector
 from sparsebp.model.errors import InputError
 from sparsebp.model.result import Iteration
 
-METHODS = ("primal-dual", "stable", "dikin")
+METHODS = ("primal-dual", "stable", "dikin", "newton")
 TRANSFORMS = ("exponential", "quadratic")
-_DEFAULT_TOL = {"primal-dual": 1e-8, "stable": 1e-7, "dikin": 1e-7}
+_DEFAULT_TOL = {"primal-dual": 1e-8, "stable": 1e-7, "dikin": 1e-7, "newton": 1e-7}
 # The methods that each option means something to.
-_APPLIES_TO = {"transform": ("stable",), "tau": ("stable",)}
+_APPLIES_TO = {
+    "transform": ("stable", "newton"),
+    "tau": ("stable", "newton"),
+    "step": ("stable", "newton"),
+    "alpha": ("newton",),
+    "slack_free": ("stable",),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +29,13 @@ class Options:
     """The keywords of `solve`. None leaves the choice to the solver."""
 
     method: str = METHODS[0]
-    transform: str | None = None
+    # A name, or the functions θ and θ' of a distance to a bound [20].
+    transform: str | tuple[Callable[[Any], Any], Callable[[Any], Any]] | None = None
     tau: float | None = None
+    step: float | None = None
+    # A number, or one for each variable [43].
+    alpha: Any = None
+    slack_free: bool = False
     tol: float | None = None
     time_limit: float | None = None
     max_iterations: int | None = None
@@ -36,25 +48,40 @@ class Options:
 
     def __post_init__(self) -> None:
         _choice("method", self.method, METHODS)
-        if self.transform is not None:
+        if isinstance(self.transform, tuple | list):
+            if len(self.transform) != 2 or not all(map(callable, self.transform)):
+                raise InputError("transform must be a name, or the pair of functions θ and θ'")
+        elif self.transform is not None:
             _choice("transform", self.transform, TRANSFORMS)
-        _number("tau", self.tau, "a positive number", lambda v: 0 < v < math.inf)
+        # With a fixed step, τ = 0 is the neutrally stable method that the paper compares with.
+        if self.tau != 0 or self.step is None or self.method != "stable":
+            _number("tau", self.tau, "a positive number", lambda v: 0 < v < math.inf)
+        _number("step", self.step, "a positive number", lambda v: 0 < v < math.inf)
+        if self.alpha is not None and not (as_vector("alpha", self.alpha) > 0).all():
+            raise InputError("alpha must be positive")
         _number("tol", self.tol, "a number between 0 and 1", lambda v: 0 < v < 1)
         _number("time_limit", self.time_limit, "a number of seconds, 0 or more", lambda v: v >= 0)
         _number(
             "max_iterations", self.max_iterations, "a whole number, 0 or more", lambda v: v >= 0, Integral
         )
         _number("threads", self.threads, "a whole number, 1 or more", lambda v: v >= 1, Integral)
-        if self.presolve not in (True, False):
-            raise InputError(f"presolve must be True or False, not {self.presolve!r}")
+        for name in ("presolve", "slack_free"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
         for name in ("callback", "log"):
             if getattr(self, name) is not None and not callable(getattr(self, name)):
                 raise InputError(f"{name} must be a function")
         for name, methods in _APPLIES_TO.items():
-            if getattr(self, name) is not None and self.method not in methods:
+            value = getattr(self, name)
+            if value is not None and value is not False and self.method not in methods:
                 raise InputError(
                     f"{name} is an option of method {' or '.join(methods)}, not of {self.method}"
                 )
+
+    @property
+    def needs_functions(self) -> bool:
+        """Whether even an LP takes the path of an NLP, as written and without presolve."""
+        return self.step is not None or self.slack_free or not isinstance(self.transform, str | None)
 
     @property
     def tolerance(self) -> float:

@@ -67,6 +67,10 @@ class Lp:
     upper: Vector
     offset: float = 0.0
 
+    def signed(self, y: Vector) -> Vector:
+        """The row duals y, without those whose sign points at an infinite bound."""
+        return np.where(np.isinf(np.where(y > 0, self.row_lower, self.row_upper)), 0.0, y)
+
 
 def minimisation(problem: Problem) -> Lp:
     """A copy of the problem as a minimisation. It is validated again, since users edit the arrays."""

@@ -34,22 +34,10 @@ class Answer:
 
 def solve_linear(problem: Problem, run: Run) -> Result:
     lp = minimisation(problem)
-    run.sense = sense = -1.0 if problem.maximize else 1.0
+    run.sense = -1.0 if problem.maximize else 1.0
     run.say(f"Model: {_size(lp)}")
     answer = optimise(lp, run)
-    measured = answer.audit
-    return run.result(
-        answer.status,
-        answer.cause,
-        objective=sense * measured.objective + 0.0,
-        x=answer.x,
-        row_duals=sense * answer.y + 0.0,
-        reduced_costs=sense * measured.reduced_costs + 0.0,
-        row_activities=measured.activities,
-        primal_residual=measured.primal_residual,
-        dual_residual=measured.dual_residual,
-        gap=measured.gap,
-    )
+    return run.result(answer.status, answer.cause, answer.x, answer.y, answer.audit)
 
 
 def optimise(lp: Lp, run: Run) -> Answer:
@@ -92,16 +80,20 @@ def _reduce(lp: Lp, run: Run) -> tuple[Lp, Restore]:
 
 def _method(model: Standard, run: Run) -> Method:
     options = run.options
-    run.say(f"Method: {options.method}, on CHOLMOD through {run.core.backend.name}")
+    run.say_method()
+    if options.method == "newton":
+        from sparsebp.methods.newton import Newton
+
+        return Newton(model, run.core, options)
     if options.method == "stable":
-        return Stable(model, run.core, run.tol, options.transform or "exponential", options.tau)
+        return Stable(model, run.core, run.tol, str(options.transform or "exponential"), options.tau)
     return (Dikin if options.method == "dikin" else PrimalDual)(model, run.core, run.tol)
 
 
 def _audited(lp: Lp, x: Vector, y: Vector, tol: float) -> Answer:
     """Put x within its bounds and give y the signs that its rows allow, then measure what is left."""
     x = np.minimum(np.maximum(x, lp.lower), lp.upper)
-    y = np.where(np.isinf(np.where(y > 0, lp.row_lower, lp.row_upper)), 0.0, y)
+    y = lp.signed(y)
     return Answer(x, y, audit(lp, x, y, tol))
 
 

@@ -2,17 +2,19 @@
 
 import math
 from time import perf_counter
-from typing import Any
 
 from sparsebp.linalg.core import Core
 from sparsebp.linalg.threads import available_cores
 from sparsebp.methods.driver import Iterate
+from sparsebp.model.arrays import Vector
+from sparsebp.model.optimality import Audit
 from sparsebp.model.options import Options
 from sparsebp.model.result import Iteration, Result, Status
 
 _HEADER = f"{'iter':>5} {'objective':>17} {'primal':>9} {'dual':>9} {'gap':>9} {'step':>9} {'seconds':>8}"
 _MESSAGES = {
     Status.OPTIMAL: "the point passes the optimality test on the model as given",
+    Status.LOCALLY_INFEASIBLE: "no nearby point violates the constraints less; try another starting point",
     Status.TIME_LIMIT: "the time limit was reached; raise it, or loosen the tolerance",
     Status.ITERATION_LIMIT: "the iteration limit was reached; raise it, or try another method",
     Status.NUMERICAL_ERROR: "rescale the model, loosen the tolerance, or try another method",
@@ -35,6 +37,9 @@ class Run:
     def say(self, line: str) -> None:
         if self.options.log is not None:
             self.options.log(line)
+
+    def say_method(self) -> None:
+        self.say(f"Method: {self.options.method}, on CHOLMOD through {self.core.backend.name}")
 
     def report(self, point: Iterate) -> bool:
         """Record and log an iterate. True if the callback asks to stop."""
@@ -60,7 +65,7 @@ class Run:
     def iterations(self) -> int:
         return max(len(self.history) - 1, 0)
 
-    def result(self, status: Status, cause: str, **answer: Any) -> Result:
+    def result(self, status: Status, cause: str, x: Vector, y: Vector, audit: Audit) -> Result:
         total = perf_counter() - self._started
         return Result(
             status=status,
@@ -79,5 +84,12 @@ class Run:
             },
             history=self.history,
             warnings=tuple(self.warnings),
-            **answer,
+            objective=self.sense * audit.objective + 0.0,
+            x=x,
+            row_duals=self.sense * y + 0.0,
+            reduced_costs=self.sense * audit.reduced_costs + 0.0,
+            row_activities=audit.activities,
+            primal_residual=audit.primal_residual,
+            dual_residual=audit.dual_residual,
+            gap=audit.gap,
         )

@@ -1,0 +1,78 @@
+"""The system of `gram.py` for an NLP, where A and the Hessian change from point to point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sparsebp.linalg.core import Breakdown, Core
+from sparsebp.linalg.gram import Gram
+from sparsebp.model.arrays import Vector
+from sparsebp.model.sparse import Sparse
+
+
+class LowRank(NamedTuple):
+    """The matrix diag(diagonal) + U diag(signs) Uᵀ, positive semidefinite. U has a few dense columns."""
+
+    diagonal: Vector
+    U: Vector
+    signs: Vector
+
+
+class VaryingGram:
+    """(D + W) dx - Aᵀ du = f,  A dx + δ du = g. A new analysis is made only if a pattern grows."""
+
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self._patterns: tuple[object, object] = (None, None)
+
+    def load(self, A: Sparse, W: Sparse | LowRank | None = None) -> None:
+        """Take the values at a new point. Without W this is the Gram matrix g_x G g_xᵀ of [15]."""
+        hessian = W if isinstance(W, Sparse) else None
+        patterns = A.indices, None if hessian is None else hessian.indices
+        if any(new is not old for new, old in zip(patterns, self._patterns, strict=True)):
+            self._analyse(A, hessian)
+            self._patterns = patterns
+        self._A.data[:] = A.data
+        self._low_rank = W if isinstance(W, LowRank) and W.signs.size else None
+        self._diagonal = W.diagonal if isinstance(W, LowRank) else np.zeros(A.columns)
+        if hessian is not None:
+            self._H.data[:] = hessian.data[self._off_diagonal]
+            self._diagonal[self._curved] = hessian.data[self._on_diagonal]
+
+    def _analyse(self, A: Sparse, hessian: Sparse | None) -> None:
+        """The Hessian's diagonal joins D, so that a column with no other entry can still be eliminated."""
+        self._A = Sparse(A.rows, A.indptr, A.indices, A.data.copy())
+        if hessian is None:
+            self._gram = Gram(self._A, self._core)
+            return
+        column = np.repeat(np.arange(A.columns), np.diff(hessian.indptr))
+        on = hessian.indices == column
+        self._on_diagonal, self._off_diagonal, self._curved = on.nonzero()[0], (~on).nonzero()[0], column[on]
+        indptr = np.searchsorted(column[~on], np.arange(A.columns + 1)).astype(np.int32)
+        self._H = Sparse(A.columns, indptr, hessian.indices[~on], hessian.data[~on])
+        self._gram = Gram(self._A, self._core, self._H, convex=False)
+
+    def factor(self, d: Vector, delta: float = 0.0) -> bool:
+        """False if the inertia shows that D + W is not positive definite on the null space of A."""
+        if not self._gram.factor(d + self._diagonal, delta):
+            return False
+        if self._low_rank is not None:
+            # The Sherman-Morrison-Woodbury formula keeps the dense columns of U out of the factor.
+            _, U, signs = self._low_rank
+            solved = [self._gram.solve(column.copy(), np.zeros(self._A.rows), np.inf) for column in U.T]
+            self._X, self._Y = (np.array(part).T for part in zip(*solved, strict=True))
+            self._capacitance = np.diag(signs) + U.T @ self._X
+        return True
+
+    def solve(self, f: Vector, g: Vector, accuracy: float | None = None) -> tuple[Vector, Vector]:
+        """dx and du. By default they are refined to ten digits of the right-hand side."""
+        if accuracy is None:
+            accuracy = 1e-10 * np.sqrt(f.dot(f) + g.dot(g))
+        dx, du = self._gram.solve(f, g, accuracy)
+        if self._low_rank is not None:
+            try:
+                weights = np.linalg.solve(self._capacitance, self._low_rank.U.T @ dx)
+            except np.linalg.LinAlgError:
+                raise Breakdown("the quasi-Newton matrix is singular") from None
+            dx, du = dx - self._X @ weights, du - self._Y @ weights
+        return dx, du

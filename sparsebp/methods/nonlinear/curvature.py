@@ -1,0 +1,68 @@
+"""L_xx: the user's Hessian, or else a limited-memory BFGS estimate."""
+
+import numpy as np
+
+from sparsebp.linalg.varying import LowRank
+from sparsebp.model.arrays import Vector
+from sparsebp.model.functions import NotFinite
+from sparsebp.model.sparse import Sparse
+from sparsebp.presolve.nonlinear import Point, StandardNlp
+
+_MEMORY = 12
+
+
+class Curvature:
+    """Call `at` once for each accepted point."""
+
+    def __init__(self, model: StandardNlp) -> None:
+        self._model = model
+        self._previous: Point | None = None
+        self._latest: Sparse | None = None
+        self._pairs: list[tuple[Vector, Vector]] = []
+        self._estimate = self._unrolled(1.0)
+
+    def at(self, point: Point, u: Vector, weight: float = 1.0) -> Sparse | LowRank:
+        """The Hessian of weight·f + uᵀg. Where it is not finite, the one before it stands in."""
+        if self._model.has_hessian:
+            try:
+                self._latest = self._model.hessian(point, u, weight)
+            except NotFinite:
+                if self._latest is None:
+                    raise
+            return self._latest
+        if self._previous is not None:
+            old = self._previous
+            change = weight * (point.gradient - old.gradient) - (point.A.tdot(u) - old.A.tdot(u))
+            self._update(point.x - old.x, change)
+        self._previous = point
+        return self._estimate
+
+    def _update(self, step: Vector, change: Vector) -> None:
+        """Powell's damping keeps the estimate positive definite where the Lagrangian is not convex."""
+        step[self._model.variables :] = 0
+        image = _times(self._estimate, step)
+        expected, found = step.dot(image), step.dot(change)
+        if not expected > 0:
+            return
+        if found < 0.2 * expected:
+            share = 0.8 * expected / (expected - found)
+            change = share * change + (1 - share) * image
+        self._pairs = [*self._pairs[1 - _MEMORY :], (step, change)]
+        self._estimate = self._unrolled(min(max(step.dot(change) / step.dot(step), 1e-8), 1e8))
+
+    def _unrolled(self, scale: float) -> LowRank:
+        """B = σI + Σ (y yᵀ / sᵀy - B_k s (B_k s)ᵀ / sᵀB_k s), as in Nocedal and Wright, section 7.2."""
+        diagonal = np.zeros(self._model.lower.size)
+        diagonal[: self._model.variables] = scale
+        estimate = LowRank(diagonal, np.zeros((diagonal.size, 0)), np.zeros(0))
+        for step, change in self._pairs:
+            image = _times(estimate, step)
+            if step.dot(image) > 0:
+                columns = change / np.sqrt(step.dot(change)), image / np.sqrt(step.dot(image))
+                U = np.column_stack((estimate.U, *columns))
+                estimate = LowRank(diagonal, U, np.append(estimate.signs, (1.0, -1.0)))
+        return estimate
+
+
+def _times(matrix: LowRank, vector: Vector) -> Vector:
+    return matrix.diagonal * vector + matrix.U @ (matrix.signs * (vector @ matrix.U))

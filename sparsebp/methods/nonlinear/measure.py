@@ -1,0 +1,21 @@
+"""One measure of progress for every method on an NLP: the audit on the user's problem."""
+
+from dataclasses import dataclass
+
+from sparsebp.methods.driver import Iterate
+from sparsebp.model.arrays import Vector
+from sparsebp.model.optimality import Audit
+from sparsebp.presolve.nonlinear import Point
+
+
+@dataclass(slots=True, kw_only=True)
+class Audited(Iterate):
+    """An iterate whose x and u are the user's point and row duals."""
+
+    audit: Audit
+
+
+def measure(point: Point, u: Vector, tol: float, step: float = 0.0) -> Audited:
+    y, audit = point.audit(u, tol)
+    errors = audit.primal_residual, audit.dual_residual, audit.gap
+    return Audited(point.given, y, audit.objective, *errors, step, audit=audit)

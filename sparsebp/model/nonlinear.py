@@ -1,0 +1,104 @@
+"""The nonlinear program as the user states it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from sparsebp.model.arrays import Vector, as_bounds, as_names, as_vector
+from sparsebp.model.errors import InputError
+from sparsebp.model.problem import Problem
+
+
+class NonlinearProblem:
+    """Minimise or maximise f(x) subject to row_lower ≤ c(x) ≤ row_upper and lower ≤ x ≤ upper, from x0.
+
+    objective(x)                     f(x)
+    gradient(x)                      its gradient; by default from finite differences
+    constraints(x)                   c(x); `row_lower` or `row_upper` must be a vector, to give its length
+    jacobian(x)                      rows × columns, sparse or dense; by default from finite differences
+    hessian(x, weight, multipliers)  weight·f_xx + Σ multipliers_i·c_i,xx with both triangles, sparse or
+                                     dense; by default from a limited-memory BFGS update
+
+    Variables are free unless bounds are given. `jacobian_sparsity` lets finite differences take several
+    columns at once.
+    """
+
+    def __init__(
+        self,
+        objective: Callable[[Vector], Any],
+        x0: ArrayLike,
+        *,
+        gradient: Callable[[Vector], Any] | None = None,
+        constraints: Callable[[Vector], Any] | None = None,
+        jacobian: Callable[[Vector], Any] | None = None,
+        hessian: Callable[[Vector, float, Vector], Any] | None = None,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        jacobian_sparsity: Any = None,
+        maximize: bool = False,
+        name: str = "",
+        row_names: Sequence[str] | None = None,
+        column_names: Sequence[str] | None = None,
+        integer: ArrayLike = False,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        self.objective, self.gradient, self.hessian = objective, gradient, hessian
+        self.constraints, self.jacobian, self.jacobian_sparsity = constraints, jacobian, jacobian_sparsity
+        for label in ("objective", "gradient", "constraints", "jacobian", "hessian"):
+            function = getattr(self, label)
+            if not callable(function) and (function is not None or label == "objective"):
+                raise InputError(f"{label} must be a function, not a {type(function).__name__}")
+        self.x0 = as_vector("x0", x0)
+        rows, columns = _count_rows(constraints is not None, row_lower, row_upper), self.x0.size
+        self.row_lower = as_bounds("row_lower", row_lower, rows, -np.inf)
+        self.row_upper = as_bounds("row_upper", row_upper, rows, np.inf)
+        self.lower = as_bounds("lower", lower, columns, -np.inf)
+        self.upper = as_bounds("upper", upper, columns, np.inf)
+        self.maximize = bool(maximize)
+        self.name = name
+        self.row_names = as_names("row_names", row_names, rows, "r")
+        self.column_names = as_names("column_names", column_names, columns, "x")
+        self.integer = as_vector("integer", integer, columns) != 0
+        self.warnings = tuple(warnings)
+
+    def __repr__(self) -> str:
+        return f"<NonlinearProblem {self.name!r}: {self.row_lower.size} rows, {self.x0.size} columns>"
+
+
+def _count_rows(constrained: bool, *sides: Any) -> int:
+    sizes = [np.size(side) for side in sides if side is not None]
+    if constrained and not sizes:
+        raise InputError("constraints need row_lower or row_upper")
+    if not constrained and any(sizes):
+        raise InputError("row bounds need constraints")
+    return max(sizes, default=0)
+
+
+def as_nonlinear(problem: Problem) -> NonlinearProblem:
+    """An LP as functions, for what runs on the problem as written. It starts at the point nearest to 0
+    that is 1 inside each bound, or in the middle of a narrower box.
+    """
+    A, c = problem.A, problem.c
+    margin = np.minimum(1.0, (problem.upper - problem.lower) / 2)
+    flat = sp.csc_array((c.size, c.size))
+    return NonlinearProblem(
+        lambda x: c @ x + problem.offset,
+        np.clip(0.0, problem.lower + margin, problem.upper - margin),
+        gradient=lambda x: c,
+        constraints=lambda x: A @ x,
+        jacobian=lambda x: A,
+        hessian=lambda x, weight, multipliers: flat,
+        row_lower=problem.row_lower,
+        row_upper=problem.row_upper,
+        lower=problem.lower,
+        upper=problem.upper,
+        maximize=problem.maximize,
+        name=problem.name,
+        row_names=problem.row_names,
+        column_names=problem.column_names,
+    )

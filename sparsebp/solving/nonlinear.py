@@ -1,0 +1,69 @@
+"""The path of an NLP: standard form, method, and the Kuhn-Tucker test on the user's problem."""
+
+import numpy as np
+
+from sparsebp.methods.driver import Iterate, Method, drive
+from sparsebp.methods.nonlinear.measure import Audited
+from sparsebp.model.errors import InputError
+from sparsebp.model.functions import Functions, NotFinite
+from sparsebp.model.nonlinear import NonlinearProblem
+from sparsebp.model.optimality import Audit
+from sparsebp.model.result import Result, Status
+from sparsebp.presolve.nonlinear import StandardNlp
+from sparsebp.solving.run import Run
+
+
+def solve_nonlinear(problem: NonlinearProblem, run: Run) -> Result:
+    _require_ordered_bounds(problem)
+    model = StandardNlp(Functions(problem))
+    run.sense = model.functions.sense
+    run.say(f"Model: {model.rows} rows, {problem.x0.size} columns")
+    run.say_method()
+
+    def judge(point: Iterate) -> Status | None:
+        assert isinstance(point, Audited)
+        return Status.OPTIMAL if point.audit.is_optimal(run.tol) else None
+
+    try:
+        outcome = drive(_method(model, run), judge, run.report, run.options.max_iterations)
+    except NotFinite as error:
+        # Later on, methods shorten their steps instead.
+        raise InputError(f"{error} at the starting point") from None
+    if isinstance(best := outcome.best, Audited):
+        return run.result(outcome.status, outcome.cause, best.x, best.u, best.audit)
+    duals, unknown = np.full(model.rows, np.nan), np.array([np.nan])
+    unmeasured = Audit(np.nan, duals, np.full(problem.x0.size, np.nan), unknown, unknown, np.nan)
+    return run.result(outcome.status, outcome.cause, problem.x0.copy(), duals, unmeasured)
+
+
+def _method(model: StandardNlp, run: Run) -> Method:
+    options = run.options
+    if options.step is not None:
+        from sparsebp.methods.nonlinear.fixed_step import FixedStep
+
+        return FixedStep(model, run.core, options)
+    if options.method == "stable":
+        from sparsebp.methods.nonlinear.stable import Stable
+
+        return Stable(model, run.core, options)
+    if options.method == "newton":
+        from sparsebp.methods.nonlinear.newton import Newton
+
+        return Newton(model, run.core, options)
+    if options.method == "dikin":
+        raise InputError("dikin solves linear programs only; its counterpart for an NLP is stable")
+    from sparsebp.methods.nonlinear.primal_dual import PrimalDual
+
+    return PrimalDual(model, run.core, run.tol)
+
+
+def _require_ordered_bounds(problem: NonlinearProblem) -> None:
+    for names, lower, upper in (
+        (problem.column_names, problem.lower, problem.upper),
+        (problem.row_names, problem.row_lower, problem.row_upper),
+    ):
+        if (lower > upper).any():
+            k = int((lower > upper).argmax())
+            raise InputError(
+                f"{names[k]} has the lower bound {lower[k]:g} above its upper bound {upper[k]:g}"
+            )
