@@ -59,12 +59,14 @@ def drive(
     """Iterate until `judge` gives a status. `report` sees each point, and returns True to stop."""
     limit = method.iteration_limit if max_iterations is None else max_iterations
     best, progress = None, _Progress()
+    # With a fixed step the user asks for the paper's sequence, not for its best member.
+    keeps_last = getattr(method, "keeps_last", False)
     try:
         for number in range(limit + 1):
             point = method.advance() if number else method.start()
             if not math.isfinite(point.objective + point.primal + point.dual + point.gap):
                 raise Breakdown("the iterates overflowed")
-            if best is None or point.error <= best.error:
+            if best is None or keeps_last or point.error <= best.error:
                 best = point
             stop = report(point)
             if status := judge(point):

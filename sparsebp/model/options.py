@@ -7,6 +7,8 @@ from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from sparsebp.model.arrays import as_vector
 from sparsebp.model.errors import InputError
 from sparsebp.model.result import Iteration
@@ -81,7 +83,8 @@ class Options:
     @property
     def needs_functions(self) -> bool:
         """Whether even an LP takes the path of an NLP, as written and without presolve."""
-        return self.step is not None or self.slack_free or not isinstance(self.transform, str | None)
+        per_variable = np.ndim(self.alpha) > 0 or not isinstance(self.transform, str | None)
+        return self.step is not None or self.slack_free or per_variable
 
     @property
     def tolerance(self) -> float:
