@@ -22,7 +22,7 @@ def solve_nonlinear(problem: NonlinearProblem, run: Run) -> Result:
 
     def judge(point: Iterate) -> Status | None:
         assert isinstance(point, Audited)
-        return Status.OPTIMAL if point.audit.is_optimal(run.tol) else None
+        return Status.OPTIMAL if point.gap <= run.tol and point.audit.is_optimal(run.tol) else None
 
     try:
         outcome = drive(_method(model, run), judge, run.report, run.options.max_iterations)

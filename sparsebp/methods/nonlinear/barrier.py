@@ -12,7 +12,7 @@ from sparsebp.model.functions import NotFinite
 from sparsebp.model.sparse import Sparse
 from sparsebp.presolve.nonlinear import Point
 
-# LDLᵀ does not pivot, so a variable without curvature needs some.
+# LDLᵀ does not pivot, so a variable without curvature needs some to be eliminated before a row.
 _LEAST_CURVATURE = 1e-10
 # A slope on one-sided bounds, in units of μ, so that the barrier alone cannot drive x to infinity.
 _DAMPING = 1e-5
@@ -33,6 +33,7 @@ class Barrier:
         self._slope = _DAMPING * (bounds.total(self.s)[bounds.column] == 1)
         self.mu, self._last_shift = 0.1, 0.0
         self._shifted = 0
+        self._room = 1e-8 * np.maximum(1.0, np.abs(bounds.level))
 
     def value(self, w: Vector) -> float:
         """-μ Σ ln w."""
@@ -41,10 +42,11 @@ class Barrier:
     def gradient(self) -> Vector:
         return self.mu * self.bounds.scatter(self._slope - 1 / self.w)
 
-    def factor(self, W: Sparse | LowRank, delta: float = 0.0, least: float = 0.0) -> None:
+    def factor(self, W: Sparse | LowRank, delta: float = 0.0, least: Vector | float = 0.0) -> None:
         """Factor with G⁻¹ = Σ s/w + λ, for about the least λ ≥ `least` that makes the step a descent."""
         self.gram.load(self.point.A, W)
-        d = self.bounds.total(self.s / self.w) + _LEAST_CURVATURE + least
+        d = self.bounds.total(self.s / self.w) + least
+        d += _LEAST_CURVATURE / (1 + self.point.x**2) if self.point.g.size else 1e-30
         # After a run of iterations that needed a shift, trying without one is mostly wasted.
         if (self._shifted < 3 or self._shifted % 3 == 0) and self.gram.factor(d, delta):
             self._shifted = 0
@@ -73,9 +75,33 @@ class Barrier:
         if not np.isfinite(x).all():
             return None
         try:
-            return Trial(model.at(np.minimum(np.maximum(x, model.lower), model.upper)), w)
+            return self._reset_slacks(model.at(np.minimum(np.maximum(x, model.lower), model.upper)), w)
         except NotFinite:
             return None
+
+    def _reset_slacks(self, point: Point, w: Vector) -> Trial:
+        """Put a slack at its row's value if that is well inside, so a loose row never counts as violated."""
+        rows, first = point.model.slack_rows, point.model.variables
+        if rows.size:
+            shift = np.zeros(point.x.size)
+            shift[first:] = -point.g[rows]
+            shift[self.bounds.column[self.bounds.gather(shift) < -0.1 * w]] = 0
+            point.x += shift
+            point.g[rows] += shift[first:]
+            w = w + self.bounds.gather(shift)
+        return Trial(point, w)
+
+    def widen(self) -> None:
+        """Give the barrier room at bounds that x is pressed against while μ is still large.
+
+        There the constraints leave no interior, and the multipliers would grow without limit. Only the
+        barrier's bounds move: points are still clipped to the user's.
+        """
+        bounds = self.bounds
+        pressed = self.w < 0.1 * self._room
+        if self.mu >= 1e-3 and pressed.any():
+            bounds.level[pressed] -= (bounds.sign * self._room)[pressed]
+            self.w, self._room = self.w + pressed * self._room, np.where(pressed, 0.0, self._room)
 
     def accept(self, trial: Trial, dx: Vector) -> bool:
         """Move there, and update s for the direction dx. False if a derivative is not finite there."""

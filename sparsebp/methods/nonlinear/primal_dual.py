@@ -37,7 +37,11 @@ class PrimalDual:
         return self._measure(0.0)
 
     def _measure(self, step: float) -> Audited:
-        self._latest = measure(self.barrier.point, self.u, self._tol, step)
+        barrier = self.barrier
+        self._latest = measure(barrier.point, self.u, self._tol, step)
+        # A flat start may pass the audit by chance. The barrier must have had its say first.
+        own_gap = (barrier.w * barrier.s).max(initial=0.0) / (self.model.objective_scale + abs(barrier.point.f))
+        self._latest.gap = max(self._latest.gap, 0.1 * own_gap)
         return self._latest
 
     def _least_squares_multipliers(self) -> Vector:
@@ -84,6 +88,7 @@ class PrimalDual:
     def _optimise(self) -> float:
         """One step of the main phase, or 0 if the filter lets none pass."""
         barrier, point = self.barrier, self.barrier.point
+        barrier.widen()
         self._lower_mu()
         W, least = self._curvature.at(point, self.u), 0.0
         gradient = point.gradient + barrier.gradient()
