@@ -1,0 +1,56 @@
+"""The paper's space transformations, each given by the diagonal θ(x) of G = J Jᵀ [20] and its derivative."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from sparsebp.methods.bounds import Bounds
+from sparsebp.model.arrays import Vector
+from sparsebp.model.errors import InputError
+
+Transform = str | tuple[Callable[[Any], Any], Callable[[Any], Any]]
+
+
+def metric(transform: Transform, bounds: Bounds, w: Vector) -> tuple[Vector, Vector]:
+    """θ and dθ/dx for each column, from the distances w to the bounds, which may be 0 or negative.
+
+    θ = w [21], w² [22], or the user's θ(w), multiplied over both sides of a box, and 1 on a free column.
+    On a box, [22] becomes the logistic function, with θ = (w₁w₂/(w₁ + w₂))².
+    """
+    if transform == "quadratic":
+        return _product(bounds, w, np.ones(w.size))
+    if isinstance(transform, str):
+        root, slope = _product(bounds, w, np.ones(w.size))
+        width = np.where(bounds.total(np.ones(w.size)) == 2, bounds.total(bounds.level * -bounds.sign), 1.0)
+        return (root / width) ** 2, 2 * (root / width) * (slope / width)
+    theta, slope = _call("θ", transform[0], w), _call("θ'", transform[1], w)
+    if (wrong := (w > 0) & (theta < 0)).any():
+        raise InputError(f"the transform's θ is negative at the distance {w[wrong][0]:g} inside a bound")
+    return _product(bounds, theta, slope)
+
+
+def _product(bounds: Bounds, values: Vector, slopes: Vector) -> tuple[Vector, Vector]:
+    """The product of each column's factors, and its derivative in x."""
+    side = (bounds.sign < 0).astype(np.intp)
+    factor, slope = np.ones((2, bounds.columns)), np.zeros((2, bounds.columns))
+    factor[side, bounds.column], slope[side, bounds.column] = values, bounds.sign * slopes
+    return factor[0] * factor[1], slope[0] * factor[1] + factor[0] * slope[1]
+
+
+def _call(name: str, function: Callable[[Any], Any], w: Vector) -> Vector:
+    if not w.size:
+        return w
+    returned = function(w.copy())
+    try:
+        if returned is None or np.iscomplexobj(returned):
+            raise TypeError
+        values = np.broadcast_to(np.asarray(returned, float), w.shape)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the transform's {name} must return a real number for each of the {w.size} distances it is given"
+        ) from None
+    # Beyond a bound it is the iteration that has failed, not the function.
+    if (wrong := (w > 0) & (w < 1e100) & ~np.isfinite(values)).any():
+        raise InputError(f"the transform's {name} is not finite at the distance {w[wrong][0]:g}")
+    return values
