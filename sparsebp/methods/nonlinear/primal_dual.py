@@ -39,6 +39,10 @@ class PrimalDual:
     def _measure(self, step: float) -> Audited:
         barrier = self.barrier
         self._latest = measure(barrier.point, self.u, self._tol, step)
+        if self._latest.primal <= self._tol and np.abs(self.u).max(initial=0.0) > 1e4:
+            # Degenerate constraints inflate u even where none is needed.
+            bare = measure(barrier.point, 0 * self.u, self._tol, step)
+            self._latest = min(self._latest, bare, key=lambda point: point.error)
         # A flat start may pass the audit by chance. The barrier must have had its say first.
         own_gap = (barrier.w * barrier.s).max(initial=0.0) / (self.model.objective_scale + abs(barrier.point.f))
         self._latest.gap = max(self._latest.gap, 0.1 * own_gap)
