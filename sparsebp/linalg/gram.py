@@ -22,7 +22,7 @@ from sparsebp.model.sparse import Sparse
 _LEAST_SHIFT, _MOST_SHIFT = 1e-15, 1e-3
 _MOST_NONCONVEX_SHIFT = 1e-8
 # Rows that lean on kept columns get this many times ε: their pivots may come before those columns'.
-_KEPT_SHIFT = 1e3
+_KEPT_SHIFT, _CONDENSED_SHIFT = 1e3, 1e6
 _THREADED_FLOPS = 2e8
 _MOST_REFINEMENTS = 12
 
@@ -75,11 +75,11 @@ class Gram:
     def _row_weights(self, diagonal: Vector) -> Vector:
         """About the diagonal of A |G| Aᵀ over all columns: the scale of each row's pivot."""
         A, kept, weight = self.A, self.plan.kept, diagonal
-        if not self.plan.definite:
+        if kept.size or not self._convex:
             size = np.abs(self._d)
             if self._H is not None:
                 size += self._H.magnitudes().tdot(np.ones(A.columns))
-            size[kept] /= _KEPT_SHIFT
+            size[kept] /= _CONDENSED_SHIFT if self.plan.condensed else _KEPT_SHIFT
             weight = Sparse(A.rows, A.indptr, A.indices, A.data**2).dot(1 / size)
         # An empty row has no scale of its own.
         return np.where(weight > 0, weight, 1 / _LEAST_SHIFT)
@@ -102,7 +102,9 @@ class Gram:
         # The supernodal LLᵀ checks its own pivots; the simplicial LDLᵀ accepts any sign.
         if not done:
             return -1
-        return self.A.rows if plan.supernodal else int(np.count_nonzero(plan.factor.pivots() > 0))
+        if plan.supernodal and not plan.condensed:
+            return self.A.rows
+        return int(np.count_nonzero(plan.factor.pivots() > 0))
 
     def _backsolve(self, rhs: Vector) -> Vector:
         started = perf_counter()

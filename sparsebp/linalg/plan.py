@@ -1,12 +1,14 @@
 """The choice of a system and an ordering, by predicted work."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sparsebp.linalg.assembly import Assembly
 from sparsebp.linalg.backends import Factor, Reordered
+from sparsebp.linalg.condensed import Condensed
 from sparsebp.linalg.core import Core
 from sparsebp.linalg.fill import factor_size
 from sparsebp.model.arrays import Indices, Mask, Vector
@@ -14,11 +16,13 @@ from sparsebp.model.sparse import Sparse
 
 # CHOLMOD goes supernodal from this many flops for each nonzero of L.
 _SUPERNODAL_DENSITY = 40
-# Work is counted in flops of the simplicial factorization; these are the measured rates beside it.
+# Work is counted in flops of the simplicial factorization; these are rough rates beside it.
 _SUPERNODAL_SPEEDUP = 12
 _WORK_PER_FACTOR_ENTRY = 30
-# METIS costs about as much for each matrix entry as this much work in each of thirty iterations.
-_DISSECTION_WORK = 400
+# Another analysis is worth its cost from this much work for each entry of the matrix.
+_HEAVY = 400
+# The condensed form needs more refinement, so it must promise this many times less work.
+_CONDENSED_MARGIN = 3
 # Up to this many unknowns, fill costs less than a second analysis.
 _SMALL = 60
 
@@ -30,9 +34,14 @@ class Plan:
     assembly: Assembly
     kept: Indices
     factor: Factor
+    # Whether CHOLMOD gets a positive definite matrix.
     definite: bool
     nonzeros: float
     flops: float
+
+    @property
+    def condensed(self) -> bool:
+        return isinstance(self.factor, Condensed)
 
     @property
     def supernodal(self) -> bool:
@@ -44,38 +53,56 @@ class Plan:
         speedup = _SUPERNODAL_SPEEDUP if self.supernodal else 1
         return self.flops / speedup + _WORK_PER_FACTOR_ENTRY * self.nonzeros
 
+    @property
+    def heavy(self) -> bool:
+        return self.work > _HEAVY * self.assembly.lower.nnz
+
 
 def choose_plan(A: Sparse, H: Sparse | None, core: Core, convex: bool = True) -> Plan:
     """Analyse A G Aᵀ, or a system that keeps the dense columns and those of H out of that product."""
-    At, origin = A.transpose()
-    counts = (A.indptr[1:] - A.indptr[:-1]).astype(float)
-    curved = np.zeros(A.columns, bool) if H is None else H.indptr[1:] > H.indptr[:-1]
-    dense = _dense_columns(counts, A)
-    leading = curved & ~dense & (counts > 0)
-    counts[curved] = 0
+    planner, work = _Planner(A, H, core, convex), attrgetter("work")
+    curved, dense = planner.curved, planner.dense
+    best = planner.keeping(curved | dense)
+    # A larger product is formed only if a bound on its cost leaves it a chance.
+    if (dense & ~curved).any() and _least_work(planner.counts[~curved]) < best.work:
+        best = min(planner.keeping(curved), best, key=work)
+    if best.heavy and not best.definite and _CONDENSED_MARGIN * planner.least_condensed_work() < best.work:
+        condensed = planner.keeping(curved | (planner.counts > 1), condensed=True)
+        best = condensed if _CONDENSED_MARGIN * condensed.work < best.work else best
+    if best.heavy and core.backend.can_dissect:
+        best = min(best, planner.analyse(best.assembly, best.kept, best.condensed, "metis"), key=work)
+    return best
 
-    def analyse(assembly: Assembly, kept: Indices, ordering: str = "amd") -> Plan:
-        lower, definite = assembly.lower, convex and not kept.size
-        if not leading.any():
-            factor = core.analyse(lower, definite, ordering)
-        else:
+
+class _Planner:
+    def __init__(self, A: Sparse, H: Sparse | None, core: Core, convex: bool) -> None:
+        self.A, self.H, self.core, self.convex = A, H, core, convex
+        self.At, self.origin = A.transpose()
+        self.counts = (A.indptr[1:] - A.indptr[:-1]).astype(float)
+        self.curved = np.zeros(A.columns, bool) if H is None else H.indptr[1:] > H.indptr[:-1]
+        self.dense = _dense_columns(self.counts, A)
+
+    def least_condensed_work(self) -> float:
+        return _least_work(np.diff(self.At.indptr).astype(float))
+
+    def keeping(self, columns: Mask, condensed: bool = False) -> Plan:
+        kept = columns.nonzero()[0].astype(np.int32)
+        return self.analyse(Assembly(self.A, self.At, self.origin, self.H, kept), kept, condensed)
+
+    def analyse(self, assembly: Assembly, kept: Indices, condensed: bool, ordering: str = "amd") -> Plan:
+        core, lower, definite = self.core, assembly.lower, condensed or (self.convex and not kept.size)
+        factor: Factor
+        if condensed:
+            factor = Condensed(lower, self.A.rows, lambda schur: core.analyse(schur, True, ordering))
+            lower = factor.schur
+        elif self.H is not None and (leading := self.curved & ~self.dense & (self.counts > 0)).any():
             small = lower.rows <= _SMALL
             order = np.arange(lower.rows)[::-1] if small else core.analyse(lower, False, ordering).order
-            order = _rows_after_columns(order, A, kept, leading)
+            order = _rows_after_columns(order, self.A, kept, leading)
             factor = Reordered(lower, order, lambda permuted: core.analyse(permuted, False, "natural"))
+        else:
+            factor = core.analyse(lower, definite, ordering)
         return Plan(assembly, kept, factor, definite, *factor_size(lower, factor.order))
-
-    def keeping(mask: Mask) -> Plan:
-        kept = mask.nonzero()[0].astype(np.int32)
-        return analyse(Assembly(A, At, origin, H, kept), kept)
-
-    best = keeping(curved | dense)
-    # The full product is formed only if a bound on its cost leaves it a chance.
-    if (dense & ~curved).any() and _least_work(counts) < best.work:
-        best = min(keeping(curved), best, key=lambda plan: plan.work)
-    if core.backend.can_dissect and best.work > _DISSECTION_WORK * best.assembly.lower.nnz:
-        best = min(best, analyse(best.assembly, best.kept, "metis"), key=lambda plan: plan.work)
-    return best
 
 
 def _rows_after_columns(order: NDArray[np.integer], A: Sparse, kept: Indices, leading: Mask) -> Indices:
@@ -88,7 +115,7 @@ def _rows_after_columns(order: NDArray[np.integer], A: Sparse, kept: Indices, le
 
 
 def _least_work(counts: Vector) -> float:
-    """A lower bound on the work with all columns in the product: the longest makes a dense block."""
+    """A lower bound on the work with lines this long in a product: the longest makes a dense block."""
     longest = counts.max(initial=0)
     return longest**3 / (3 * _SUPERNODAL_SPEEDUP) + _WORK_PER_FACTOR_ENTRY * longest**2 / 2 + counts @ counts
 

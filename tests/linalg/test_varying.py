@@ -37,6 +37,21 @@ def test_the_inertia_tells_whether_the_reduced_hessian_is_positive(size, backend
     assert_solves(gram, A, W + (threshold + 0.01) * np.eye(size), 0.0, rng)
 
 
+def test_a_dense_factor_is_condensed_and_keeps_the_inertia_test():
+    rng = np.random.default_rng(5)
+    A = np.eye(100, 900) + rng.normal(size=(100, 900)) * (rng.random((100, 900)) < 0.004)
+    W = rng.normal(size=(900, 900)) * (rng.random((900, 900)) < 0.006)
+    W += W.T
+    Z = null_space(A)
+    threshold = -np.linalg.eigvalsh(Z.T @ W @ Z)[0]
+    gram = VaryingGram(Core())
+    gram.load(bare(A), bare(W))
+    assert gram._gram.plan.condensed and gram._gram.plan.supernodal
+    assert not gram.factor(np.full(900, threshold - 0.01))
+    assert gram.factor(np.full(900, threshold + 0.01))
+    assert_solves(gram, A, W + (threshold + 0.01) * np.eye(900), 0.0, rng)
+
+
 @pytest.mark.parametrize("delta", [0.0, 0.3])
 def test_a_low_rank_term_stays_out_of_the_factor(delta):
     rng = np.random.default_rng(0)

@@ -44,7 +44,9 @@ class PrimalDual:
             bare = measure(barrier.point, 0 * self.u, self._tol, step)
             self._latest = min(self._latest, bare, key=lambda point: point.error)
         # A flat start may pass the audit by chance. The barrier must have had its say first.
-        own_gap = (barrier.w * barrier.s).max(initial=0.0) / (self.model.objective_scale + abs(barrier.point.f))
+        own_gap = (barrier.w * barrier.s).max(initial=0.0) / (
+            self.model.objective_scale + abs(barrier.point.f)
+        )
         self._latest.gap = max(self._latest.gap, 0.1 * own_gap)
         return self._latest
 

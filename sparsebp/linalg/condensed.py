@@ -1,0 +1,55 @@
+"""The other Schur complement: eliminate the rows, and factor a positive definite matrix of the columns."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparsebp.linalg.assembly import Assembly
+from sparsebp.linalg.backends import Factor
+from sparsebp.model.arrays import Vector
+from sparsebp.model.sparse import Sparse
+
+
+class Condensed:
+    """A factor of [[P, Bᵀ], [B, -N]], for a diagonal P of order `rows`, through S = N + B P⁻¹ Bᵀ.
+
+    S is positive definite just when the inertia is right, so it can take the supernodal LLᵀ, which the
+    quasi-definite matrix cannot. For an LP this is the Gram matrix of the dual problem.
+    """
+
+    def __init__(self, lower: Sparse, rows: int, analyse: Callable[[Sparse], Factor]) -> None:
+        self._lower, self._rows, size = lower, rows, lower.rows - rows
+        self._diagonal, self._split = lower.indptr[:rows], lower.indptr[rows]
+        self._coupling = np.delete(np.arange(self._split), self._diagonal)
+        indptr = lower.indptr[: rows + 1] - np.arange(rows + 1, dtype=np.int32)
+        self._B = Sparse(size, indptr, lower.indices[self._coupling] - rows, np.ones(self._coupling.size))
+        self._product = Assembly(self._B, *self._B.transpose(), None, np.zeros(0, np.int32))
+        # S lies on the union of two patterns; marks of 1 and 2 show which entries belong to each.
+        product, split = self._product.lower, self._split
+        in_n = np.full(lower.nnz - split, 2.0), lower.indices[split:] - rows, lower.indptr[rows:] - split
+        union = sp.csc_array((product.data, product.indices, product.indptr), (size, size))
+        union = union + sp.csc_array(in_n, (size, size))
+        self._of_product, self._of_n = (union.data != 2).nonzero()[0], (union.data >= 2).nonzero()[0]
+        self.schur = Sparse(size, union.indptr.astype(np.int32), union.indices.astype(np.int32), union.data)
+        self._factor = analyse(self.schur)
+        self.order = self._factor.order
+
+    def factorize(self) -> bool:
+        values, schur = self._lower.data, self.schur.data
+        self._p = values[self._diagonal]
+        self._B.data[:] = values[self._coupling]
+        self._product.fill(self._p)
+        schur[:] = 0
+        schur[self._of_product] = self._product.lower.data
+        schur[self._of_n] -= values[self._split :]
+        self._definite = self._factor.factorize() and bool((self._factor.pivots() > 0).all())
+        return True
+
+    def pivots(self) -> Vector:
+        return self._p if self._definite else np.ones(self._lower.rows)
+
+    def solve(self, rhs: Vector) -> Vector:
+        first = rhs[: self._rows] / self._p
+        columns = self._factor.solve(self._B.dot(first) - rhs[self._rows :])
+        return np.concatenate((first - self._B.tdot(columns) / self._p, columns))
