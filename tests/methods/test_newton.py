@@ -69,7 +69,8 @@ def test_the_step_is_implicit_euler_with_a_finite_difference_jacobian(alpha):
     guarded = np.linalg.solve(np.eye(3) / dt + jacobian + projector @ safeguard, -alpha * field(x))
 
     method = Newton(StandardNlp(Functions(problem)), Core(), Options(method="newton", tau=tau, alpha=alpha))
-    method.start()
+    with np.errstate(invalid="ignore"):
+        method.start()
     method.dt, method.euler.fraction = dt, 1.0
     step = method.advance().x - x
     assert step == pytest.approx(guarded, abs=1e-8)
@@ -120,15 +121,15 @@ def test_nan_shortens_the_step():
 
     def objective(x):
         outside.append(x[0] <= 0)
-        return x[0] - np.log(x[0]) if x[0] > 0 else np.nan
+        return 50 * x[0] - np.log(x[0]) if x[0] > 0 else np.nan
 
     problem = sparsebp.NonlinearProblem(
-        objective, [30.0], gradient=lambda x: 1 - 1 / x, hessian=lambda x, weight, y: [weight / x**2]
+        objective, [3.0], gradient=lambda x: 50 - 1 / x, hessian=lambda x, weight, y: [weight / x**2]
     )
     result = sparsebp.solve(problem, "newton")
     assert any(outside)
     assert result.status == "optimal"
-    assert result.x == pytest.approx([1.0], abs=1e-5)
+    assert result.x == pytest.approx([0.02], abs=1e-6)
 
 
 def test_an_empty_disc_is_locally_infeasible():

@@ -22,6 +22,7 @@ from sparsebp.model.sparse import Sparse
 from sparsebp.presolve.nonlinear import StandardNlp
 
 _LONGEST_DT = 1e14
+_IDLE = 25
 
 
 class Newton:
@@ -34,6 +35,8 @@ class Newton:
         self._uniform = bool((self._alpha == self._alpha[:1]).all())
         self.dt, self._tau = 1.0, options.tau or 1.0
         self._short_steps = self._failures = self._restoring_steps = 0
+        # The least violation, and the iterations since it was reached.
+        self._record, self._idle = math.inf, 0
         # While ‖g‖ is above this, steps reduce the violation alone.
         self._goal, self._restoring_dt = math.inf, 1.0
 
@@ -49,14 +52,24 @@ class Newton:
             return self._measure(self._restore())
         self._goal = math.inf
         step = self._optimise()
-        self._short_steps = self._short_steps + 1 if step < 1e-2 else 0
         self._failures = 0 if step else self._failures + 1
-        if self._short_steps >= 4 and self._latest.primal > self._tol:
-            self._goal, self._short_steps, self._restoring_steps = 0.1 * norm(self.euler.point.g), 0, 0
-            self.dt, self._restoring_dt, self._search = 1.0, 1.0, Search(self.euler)
+        if self._is_stalled(step):
+            self._goal, self._restoring_steps = 0.1 * norm(self.euler.point.g), 0
+            self.dt = self._restoring_dt = 1.0
+            self._record, self._short_steps = math.inf, 0
+            self._search.forget()
         elif self._failures > 12:
             raise Breakdown("no step along the Newton direction makes progress")
         return self._measure(step)
+
+    def _is_stalled(self, step: float) -> bool:
+        """Whether x is infeasible, and either the steps are tiny or the violation has stopped falling."""
+        violation, feasible = norm(self.euler.point.g), self._latest.primal <= self._tol
+        self._short_steps = self._short_steps + 1 if step < 1e-2 else 0
+        self._idle += 1
+        if feasible or violation < 0.9 * self._record:
+            self._record, self._idle = math.inf if feasible else violation, 0
+        return not feasible and (self._short_steps >= 4 or self._idle >= _IDLE)
 
     def _measure(self, step: float) -> Audited:
         """Audit with u(x), or with the step's own u + du, which has better signs at a degenerate point."""

@@ -19,10 +19,15 @@ class Search:
     """Backtracking on the merit function f + ν‖g‖, with ν above the size of the multipliers."""
 
     def __init__(self, euler: ImplicitEuler) -> None:
-        self._euler, self._penalty = euler, 0.0
+        self._euler, self._penalty, self._decay = euler, 0.0, 0.5
         self._recent: deque[tuple[float, float]] = deque(maxlen=_MEMORY)
         # The factor by which the merit function, not a bound, shortened the latest step.
         self.cut = 1.0
+
+    def forget(self) -> None:
+        """Start afresh after a stall. A ν that falls quickly can make x cycle, so now it falls more slowly."""
+        self._penalty, self._decay = 0.0, math.sqrt(self._decay)
+        self._recent.clear()
 
     def run(self, dx: Vector, u: Vector, shortest: float) -> float:
         """Move along dx, and return the share of it that was taken: 0 if none down to `shortest` passes."""
@@ -44,7 +49,7 @@ class Search:
         violation, rise = norm(point.g), point.gradient.dot(dx)
         gain = violation - norm(point.g - point.A.dot(dx))
         needed = max(norm(u), 2 * rise / gain if gain > 0 else 0.0)
-        self._penalty = max(1.1 * needed, 0.5 * self._penalty, 1e-6)
+        self._penalty = max(1.1 * needed, self._decay * self._penalty, 1e-6)
         self._slope, self.cut = min(rise - self._penalty * gain, 0.0), 1.0
         self._recent.append((point.f, violation))
         worst = max(f + self._penalty * g for f, g in self._recent)
