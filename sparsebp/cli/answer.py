@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sparsebp.model.nonlinear import NonlinearProblem
     from sparsebp.model.problem import Problem
     from sparsebp.model.result import Result
     from sparsebp.sweep.cross_check import CrossCheck
@@ -16,18 +17,19 @@ _RESULT_KEYS = (
     *("status", "message", "objective", "method", "iterations", "primal_residual", "dual_residual"),
     *("gap", "tol", "analyses", "factorizations", "backend"),
 )
-_READERS = {"highs": "its own reader", "sparsebp": "given sparsebp's arrays"}
+_READERS = {"highs": "its own reader", "sparsebp": "given sparsebp's arrays", "casadi": "through CasADi"}
 
 
-def as_json(problem: Problem, result: Result, read_seconds: float, check: CrossCheck | None) -> str:
+def as_json(
+    problem: Problem | NonlinearProblem, result: Result, read_seconds: float, check: CrossCheck | None
+) -> str:
     import json
 
-    rows, columns = problem.A.shape
     answer = {
         "format_version": FORMAT_VERSION,
         **{key: getattr(result, key) for key in _RESULT_KEYS},
         "seconds": _seconds(result, read_seconds),
-        "model": {"name": problem.name, "rows": rows, "columns": columns, "nonzeros": problem.A.nnz},
+        "model": _model(problem),
         "warnings": list(dict.fromkeys(problem.warnings + result.warnings)),
     }
     if check is not None:
@@ -35,7 +37,9 @@ def as_json(problem: Problem, result: Result, read_seconds: float, check: CrossC
     return json.dumps(_strict(answer), indent=2, allow_nan=False)
 
 
-def as_text(problem: Problem, result: Result, read_seconds: float, check: CrossCheck | None) -> str:
+def as_text(
+    problem: Problem | NonlinearProblem, result: Result, read_seconds: float, check: CrossCheck | None
+) -> str:
     optimal = result.status == "optimal"
     seconds = _seconds(result, read_seconds)
     parts = ", ".join(f"{part} {seconds[part]:.3f}" for part in ("read", "presolve", "solve"))
@@ -43,7 +47,9 @@ def as_text(problem: Problem, result: Result, read_seconds: float, check: CrossC
     if not optimal:
         lines["Reason"] = result.message
     if math.isfinite(result.objective):
-        remark = ("maximum" if problem.maximize else "minimum") if optimal else "best point seen, not optimal"
+        sense = "maximum" if problem.maximize else "minimum"
+        found = sense if hasattr(problem, "A") else f"Kuhn-Tucker point; a local {sense} was sought"
+        remark = found if optimal else "best point seen, not optimal"
         lines["Objective"] = f"{result.objective:.12g} ({remark})"
         lines["Residuals"] = (
             f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, gap {result.gap:.1e}"
@@ -55,6 +61,13 @@ def as_text(problem: Problem, result: Result, read_seconds: float, check: CrossC
     if check is not None:
         lines["Cross-check"] = _describe(check)
     return "\n".join(f"{label:<13}{text}" for label, text in lines.items())
+
+
+def _model(problem: Problem | NonlinearProblem) -> dict[str, Any]:
+    """A file's Jacobian has the same pattern at every point."""
+    matrix = problem.A if hasattr(problem, "A") else problem.jacobian and problem.jacobian(problem.x0)
+    sizes = {"rows": problem.row_lower.size, "columns": problem.lower.size}
+    return {"name": problem.name, **sizes, "nonzeros": getattr(matrix, "nnz", None)}
 
 
 def _describe(check: CrossCheck) -> str:

@@ -28,7 +28,7 @@ class _Version(argparse.Action):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="sparsebp", description="Sparse linear programming by barrier-projection methods.")
+    parser = _Parser(prog="sparsebp", description="Sparse linear and nonlinear programming.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version, CHOLMOD and the BLAS")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module in COMMANDS.items():

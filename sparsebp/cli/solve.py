@@ -13,30 +13,36 @@ from sparsebp.model.options import METHODS, TRANSFORMS, parse_options
 
 SUMMARY = "solve the model in a file"
 # The flags that reach `sparsebp.solve` as keywords of the same name.
-_KEYWORDS = ("method", "transform", "tau", "tol", "time_limit", "max_iterations", "threads", "presolve")
+_KEYWORDS = (
+    *("method", "transform", "tau", "step", "alpha", "slack_free"),
+    *("tol", "time_limit", "max_iterations", "threads", "presolve"),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="an MPS file, fixed or free, plain or compressed")
+    add("file", metavar="FILE", help="an MPS or AMPL .nl file, plain or compressed")
     add("--method", choices=METHODS, help=f"default: {METHODS[0]}")
-    add("--transform", choices=TRANSFORMS, help=f"for stable; default: {TRANSFORMS[0]}")
-    add("--tau", type=float, metavar="X", help="for stable: fix tau; default: chosen at each step")
+    add("--transform", choices=TRANSFORMS, help="for stable and newton")
+    add("--tau", type=float, metavar="X", help="for stable and newton: fix tau; default: chosen at each step")
+    add("--step", type=float, metavar="H", help="run the paper's iteration as it is, with this fixed step")
+    add("--alpha", type=_numbers, metavar="A", help="for newton: one number, or A,B,... for each variable")
+    add("--slack-free", action="store_true", help="for stable: no slacks; needs a strictly feasible start")
     add("--tol", type=float, metavar="X", help="relative tolerance; the default depends on the method")
     add("--time-limit", type=float, metavar="SECONDS", help="stop after this long, reading not counted")
     add("--max-iterations", type=int, metavar="N", help="stop after N iterations")
     add("--threads", type=int, metavar="N", help="threads for the factorization")
     add("--no-presolve", dest="presolve", action="store_false", help="solve the model as it is written")
     add("--solution", metavar="FILE", help="write the values and the duals to FILE")
-    add("--cross-check", action="store_true", help="solve with HiGHS too, and show the difference")
+    add("--plot", metavar="FILE", help="draw the convergence in FILE: .png, .svg or .pdf")
+    add("--cross-check", action="store_true", help="solve with HiGHS or Ipopt too, and show the difference")
     add("--json", action="store_true", help="print the answer as one JSON object")
     add("--quiet", action="store_true", help="print no iteration log")
 
 
 def run(arguments: argparse.Namespace) -> int:
     keywords = _solver_keywords(arguments)
-    if arguments.solution is not None:
-        _check_destination(arguments.solution, arguments.file)
+    _check_destinations(arguments)
 
     read = sparsebp.read  # loads the reader, which is no part of the time to read
     start = time.perf_counter()
@@ -52,6 +58,10 @@ def run(arguments: argparse.Namespace) -> int:
             from sparsebp.formats.solution import write_solution
 
             write_solution(arguments.solution, problem, result)
+        if arguments.plot is not None:
+            from sparsebp.formats.plot import write_plot
+
+            write_plot(arguments.plot, problem.name, result)
         if arguments.cross_check and code != INTERRUPTED:
             from sparsebp.sweep.cross_check import cross_check
 
@@ -61,6 +71,13 @@ def run(arguments: argparse.Namespace) -> int:
         # Neither a full disk nor Ctrl-C during the cross-check may cost the answer.
         print((as_json if arguments.json else as_text)(problem, result, read_seconds, check))
     return code
+
+
+def _numbers(text: str) -> float | list[float]:
+    try:
+        return [float(part) for part in text.split(",")] if "," in text else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number, or numbers with commas") from None
 
 
 def _solver_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -76,9 +93,21 @@ def _solver_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     return keywords
 
 
-def _check_destination(path: str, model: str) -> None:
+def _check_destinations(arguments: argparse.Namespace) -> None:
+    if arguments.solution is not None:
+        _check_destination("--solution", arguments.solution, arguments.file)
+    if arguments.plot is not None:
+        from sparsebp.formats.plot import check_plot
+
+        _check_destination("--plot", arguments.plot, arguments.file)
+        if arguments.solution and os.path.realpath(arguments.solution) == os.path.realpath(arguments.plot):
+            raise InputError("--plot would overwrite the solution", arguments.plot)
+        check_plot(arguments.plot)
+
+
+def _check_destination(flag: str, path: str, model: str) -> None:
     from sparsebp.formats.output import check_writable
 
     if os.path.exists(path) and os.path.exists(model) and os.path.samefile(path, model):
-        raise InputError("--solution would overwrite the model", path)
+        raise InputError(f"{flag} would overwrite the model", path)
     check_writable(path)

@@ -1,20 +1,33 @@
 """From a path to a problem."""
 
+import re
+
 from sparsebp.formats.mps import parse_mps
-from sparsebp.formats.text import StrPath, load_text, path_name, replace_lookalikes
+from sparsebp.formats.text import StrPath, as_text, load_bytes, path_name, replace_lookalikes
 from sparsebp.model.errors import InputError
+from sparsebp.model.nonlinear import NonlinearProblem
 from sparsebp.model.problem import Problem
 
+# The first line of a .nl file: g for text or b for binary, then AMPL's options.
+_NL_START = re.compile(rb"[gb](\d+\s|[ \t]*[#\n])")
 
-def read(path: StrPath) -> Problem:
-    """Read a fixed or free MPS file, plain or compressed. The path `-` is standard input.
+
+def read(path: StrPath) -> Problem | NonlinearProblem:
+    """Read an MPS or .nl file, plain or compressed. The path `-` is standard input.
 
     Raises InputError, with the file, the line and the cause, for a file that is malformed or holds
-    more than a linear program. Remarks on a usable file are in `Problem.warnings`.
+    what sparsebp cannot solve. Remarks on a usable file are in the problem's `warnings`.
     """
     name = path_name(path)
     try:
-        return parse_mps(replace_lookalikes(load_text(path)))
+        data = load_bytes(name)
+        if not (data.startswith(b"b") and _NL_START.match(data)):
+            data = replace_lookalikes(as_text(data))
+        if not _NL_START.match(data):
+            return parse_mps(data)
+        from sparsebp.formats.nl import parse_nl
+
+        return parse_nl(data, name)
     except InputError as error:
         raise InputError(error.cause, name, error.line) from None
     except MemoryError:

@@ -13,6 +13,7 @@ from sparsebp.formats.output import write_atomically
 from sparsebp.formats.text import StrPath, load_text, path_name
 from sparsebp.model.arrays import Vector
 from sparsebp.model.errors import InputError
+from sparsebp.model.nonlinear import NonlinearProblem
 from sparsebp.model.problem import Problem
 from sparsebp.model.result import Result, Status
 
@@ -37,7 +38,7 @@ class Solution:
     ray: Vector | None = field(default=None, repr=False)
 
 
-def write_solution(path: StrPath, problem: Problem, result: Result) -> None:
+def write_solution(path: StrPath, problem: Problem | NonlinearProblem, result: Result) -> None:
     members = {
         "format_version": str(FORMAT_VERSION),
         "problem": _string(problem.name),

@@ -51,12 +51,21 @@ def load_text(path: StrPath) -> bytes:
     """The text of a file, or of standard input for `-`. The content decides everything, the name nothing."""
     name = path_name(path)
     try:
-        data = _to_utf8(_expand(_load(name))).rstrip(b"\x1a")  # DOS ends a file with Ctrl-Z.
-        if b"\r" in data:
-            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        _check_lines(data)
+        return as_text(load_bytes(name))
     except InputError as error:
         raise InputError(error.cause, name, error.line) from None
+
+
+def load_bytes(name: str) -> bytes:
+    """The content, decompressed."""
+    return _expand(_load(name))
+
+
+def as_text(data: bytes) -> bytes:
+    data = _to_utf8(data).rstrip(b"\x1a")  # DOS ends a file with Ctrl-Z.
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    _check_lines(data)
     return data
 
 

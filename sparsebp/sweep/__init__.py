@@ -1,1 +1,1 @@
-"""Benchmarks and cross-checks. The only code that knows HiGHS."""
+"""Benchmarks and cross-checks. The only code that knows HiGHS and Ipopt."""
