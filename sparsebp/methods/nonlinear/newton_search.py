@@ -25,7 +25,7 @@ class Search:
         self.cut = 1.0
 
     def forget(self) -> None:
-        """Start afresh after a stall. A ν that falls quickly can make x cycle, so now it falls more slowly."""
+        """Start afresh after a stall. A ν that falls quickly can make x cycle, so it now falls slower."""
         self._penalty, self._decay = 0.0, math.sqrt(self._decay)
         self._recent.clear()
 
