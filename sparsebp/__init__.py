@@ -5,14 +5,29 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparsebp.formats import read
+    from sparsebp.interfaces.scipy_minimize import minimize
+    from sparsebp.model.derivative_check import check_derivatives
     from sparsebp.model.errors import InputError
     from sparsebp.model.nonlinear import NonlinearProblem
     from sparsebp.model.problem import Problem
     from sparsebp.model.result import Iteration, Result, Status
     from sparsebp.solving import solve
+    from sparsebp.solving.trajectory import trajectory
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Iteration", "NonlinearProblem", "Problem", "Result", "Status", "read", "solve"]
+__all__ = [
+    "InputError",
+    "Iteration",
+    "NonlinearProblem",
+    "Problem",
+    "Result",
+    "Status",
+    "check_derivatives",
+    "minimize",
+    "read",
+    "solve",
+    "trajectory",
+]
 
 # Names load on first use, so that a command pays only for what it needs.
 _HOMES = {
@@ -22,8 +37,11 @@ _HOMES = {
     "Problem": "model.problem",
     "Result": "model.result",
     "Status": "model.result",
+    "check_derivatives": "model.derivative_check",
+    "minimize": "interfaces.scipy_minimize",
     "read": "formats",
     "solve": "solving",
+    "trajectory": "solving.trajectory",
 }
 
 

@@ -1,11 +1,13 @@
 """Calls of the user's functions: shapes checked, values copied, and each matrix on a pattern that stays."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from sparsebp.model.arrays import Vector
+from sparsebp.model.differences import Differences
 from sparsebp.model.errors import InputError
 from sparsebp.model.nonlinear import NonlinearProblem
 from sparsebp.model.sparse import Sparse
@@ -26,29 +28,38 @@ class Functions:
         self._hessian = _Pattern("hessian", self.columns, self.columns)
 
     def objective(self, x: Vector) -> float:
-        return self.sense * float(_vector("objective", self.problem.objective(x.copy()), 1)[0])
+        return self.sense * float(checked_vector("objective", self.problem.objective(x.copy()), 1)[0])
 
     def constraints(self, x: Vector) -> Vector:
         if self.problem.constraints is None or not self.rows:
             return np.zeros(0)
-        return _vector("constraints", self.problem.constraints(x.copy()), self.rows)
+        return checked_vector("constraints", self.problem.constraints(x.copy()), self.rows)
 
     def gradient(self, x: Vector) -> Vector:
-        assert self.problem.gradient is not None
-        return self.sense * _vector("gradient", self.problem.gradient(x.copy()), self.columns)
+        if self.problem.gradient is None:
+            return Differences(self.objective, 1, self.problem.lower, self.problem.upper).gradient(x)
+        return self.sense * checked_vector("gradient", self.problem.gradient(x.copy()), self.columns)
 
     def jacobian(self, x: Vector) -> Sparse:
         if not self.rows:
             return self._jacobian.zero()
-        assert self.problem.jacobian is not None
+        if self.problem.jacobian is None:
+            return self._jacobian.fit(self._differences.jacobian(x))
         return self._jacobian.fit(self.problem.jacobian(x.copy()))
+
+    @cached_property
+    def _differences(self) -> Differences:
+        problem = self.problem
+        return Differences(
+            self.constraints, self.rows, problem.lower, problem.upper, problem.jacobian_sparsity
+        )
 
     def hessian(self, x: Vector, weight: float, multipliers: Vector) -> Sparse:
         assert self.problem.hessian is not None
         return self._hessian.fit(self.problem.hessian(x.copy(), self.sense * weight, multipliers.copy()))
 
 
-def _vector(name: str, values: Any, size: int) -> Vector:
+def checked_vector(name: str, values: Any, size: int) -> Vector:
     try:
         vector = np.array(values.toarray() if sp.issparse(values) else values, dtype=float).ravel()
     except (TypeError, ValueError):
@@ -82,7 +93,7 @@ class _Pattern:
 
     def fit(self, values: Any) -> Sparse:
         rows, columns = self._shape
-        matrix = self._as_csc(values)
+        matrix = checked_matrix(self._name, values, self._shape)
         data = _finite(self._name, np.array(matrix.data, dtype=float))
         if not (
             np.array_equal(matrix.indptr, self._indptr) and np.array_equal(matrix.indices, self._indices)
@@ -95,20 +106,21 @@ class _Pattern:
             data = np.bincount(np.searchsorted(self._keys, keys), data, self._keys.size).astype(float)
         return Sparse(rows, self._indptr, self._indices, data)
 
-    def _as_csc(self, values: Any) -> Any:
-        rows, columns = self._shape
-        if not sp.issparse(values):
-            try:
-                values = np.atleast_2d(np.asarray(values, dtype=float))
-            except (TypeError, ValueError):
-                kind = type(values).__name__
-                raise InputError(f"the function {self._name} must return a matrix, not a {kind}") from None
-        if values.shape != self._shape:
-            raise InputError(f"the function {self._name} returned shape {values.shape}, not {self._shape}")
-        if sp.issparse(values):
-            return values.tocsc()
-        if values.size > 10_000:
-            return sp.csc_array(values)
-        # A small dense matrix keeps its zeros, which may be zeros only at this point.
-        pattern = np.tile(np.arange(rows), columns), np.arange(columns + 1) * rows
-        return sp.csc_array((values.ravel("F"), *pattern), shape=self._shape)
+
+def checked_matrix(name: str, values: Any, shape: tuple[int, int]) -> Any:
+    rows, columns = shape
+    if not sp.issparse(values):
+        try:
+            values = np.atleast_2d(np.asarray(values, dtype=float))
+        except (TypeError, ValueError):
+            kind = type(values).__name__
+            raise InputError(f"the function {name} must return a matrix, not a {kind}") from None
+    if values.shape != shape:
+        raise InputError(f"the function {name} returned shape {values.shape}, not {shape}")
+    if sp.issparse(values):
+        return values.tocsc()
+    if values.size > 10_000:
+        return sp.csc_array(values)
+    # A small dense matrix keeps its zeros, which may be zeros only at this point.
+    pattern = np.tile(np.arange(rows), columns), np.arange(columns + 1) * rows
+    return sp.csc_array((values.ravel("F"), *pattern), shape=shape)

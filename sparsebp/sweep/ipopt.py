@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sparsebp.formats.nl import NlProblem, import_casadi
+from sparsebp.linalg.threads import rescan, single_threaded
 from sparsebp.model.arrays import Vector
 from sparsebp.model.errors import InputError
 
@@ -42,8 +43,6 @@ def why_no_ipopt() -> str | None:
 
 
 def run_ipopt(problem: NlProblem, tol: float | None = None, time_limit: float | None = None) -> IpoptAnswer:
-    from sparsebp.linalg.threads import single_threaded
-
     sense = -1.0 if problem.maximize else 1.0
     options: dict[str, Any] = {"print_level": 0, "sb": "yes"}
     if tol is not None:
@@ -52,6 +51,7 @@ def run_ipopt(problem: NlProblem, tol: float | None = None, time_limit: float | 
         options["max_wall_time"] = max(time_limit, 1e-9)
     solver = _solver(problem, sense, options)
     bounds = {"lbx": problem.lower, "ubx": problem.upper, "lbg": problem.row_lower, "ubg": problem.row_upper}
+    rescan()  # Ipopt has brought its own BLAS.
     with single_threaded():
         start = time.perf_counter()
         found = solver(x0=problem.x0, **bounds)

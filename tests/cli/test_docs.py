@@ -38,6 +38,7 @@ def test_json_keys(listed, cli, model):
 
 def test_python_names(listed):
     assert listed("Problem") == set(inspect.signature(sparsebp.Problem).parameters)
+    assert listed("NonlinearProblem") == set(inspect.signature(sparsebp.NonlinearProblem).parameters)
     assert listed("Options") == {field.name for field in dataclasses.fields(Options)}
     assert listed("Result") == {field.name for field in dataclasses.fields(sparsebp.Result)}
 

@@ -1,0 +1,1 @@
+"""sparsebp behind the interfaces of other libraries."""
