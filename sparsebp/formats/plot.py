@@ -45,9 +45,8 @@ def draw(name: str, result: Result) -> Any:
     marker = "." if len(numbers) <= 100 else ""
     for measure in _MEASURES:
         values = np.array([getattr(row, measure) for row in result.history])
-        errors.plot(
-            numbers, np.where(values > 0, values, np.nan), marker=marker, label=measure.replace("_", " ")
-        )
+        label = measure.replace("_", " ") + ("" if values.any() else " (zero throughout)")
+        errors.plot(numbers, np.where(values > 0, values, np.nan), marker=marker, label=label)
     errors.axhline(result.tol, color="grey", linestyle="--", label="tolerance")
     errors.set(yscale="log", ylabel="relative error")
     errors.set_title(f"{name or 'model'}: {result.method}, {result.status}", parse_math=False)

@@ -39,7 +39,11 @@ def test_flags_reach_the_solver(cli, model, monkeypatch):
     cli("solve", model, *flags.split(), "--threads", 1, "--no-presolve", "--quiet")
     assert seen == dict(
         method="stable", transform="quadratic", tau=2, tol=1e-5, time_limit=7, max_iterations=9
-    ) | dict(threads=1, presolve=False, log=None)
+    ) | dict(threads=1, presolve=False, log=None, step=None, alpha=None, slack_free=False)
+    cli("solve", model, "--method", "newton", "--step", 0.5, "--alpha", "1,2")
+    assert (seen["method"], seen["step"], seen["alpha"]) == ("newton", 0.5, [1, 2])
+    cli("solve", model, "--method", "stable", "--slack-free")
+    assert seen["slack_free"] is True
 
 
 @pytest.mark.parametrize(
