@@ -22,8 +22,10 @@ class Condensed:
         self._lower, self._rows, size = lower, rows, lower.rows - rows
         self._diagonal, self._split = lower.indptr[:rows], lower.indptr[rows]
         self._coupling = np.delete(np.arange(self._split), self._diagonal)
-        indptr = lower.indptr[: rows + 1] - np.arange(rows + 1, dtype=np.int32)
-        self._B = Sparse(size, indptr, lower.indices[self._coupling] - rows, np.ones(self._coupling.size))
+        indptr = lower.indptr[: rows + 1] - np.arange(rows + 1)
+        self._B = Sparse(
+            size, indptr.astype(np.int32), lower.indices[self._coupling] - rows, np.ones(self._coupling.size)
+        )
         self._product = Assembly(self._B, *self._B.transpose(), None, np.zeros(0, np.int32))
         # S lies on the union of two patterns; marks of 1 and 2 show which entries belong to each.
         product, split = self._product.lower, self._split

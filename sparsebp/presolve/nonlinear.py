@@ -136,9 +136,8 @@ class Point:
 def push_inside(x: Vector, lower: Vector, upper: Vector, share: float) -> Vector:
     """The nearest point at least share·max(1, |bound|) from each bound, or `share` of the box's width."""
     width = upper - lower
-    least = np.where(np.isinf(lower), lower, lower + share * np.minimum(np.maximum(1, np.abs(lower)), width))
-    most = np.where(np.isinf(upper), upper, upper - share * np.minimum(np.maximum(1, np.abs(upper)), width))
-    return np.minimum(np.maximum(x, least), most)
+    above, below = (share * np.minimum(np.clip(np.abs(side), 1, 1e20), width) for side in (lower, upper))
+    return np.minimum(np.maximum(x, lower + above), upper - below)
 
 
 def _shrink(largest: Vector) -> Vector:

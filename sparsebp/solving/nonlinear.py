@@ -14,7 +14,7 @@ from sparsebp.solving.run import Run
 
 
 def solve_nonlinear(problem: NonlinearProblem, run: Run) -> Result:
-    _require_ordered_bounds(problem)
+    require_ordered_bounds(problem)
     model = StandardNlp(Functions(problem))
     run.sense = model.functions.sense
     run.say(f"Model: {model.rows} rows, {problem.x0.size} columns")
@@ -57,7 +57,7 @@ def _method(model: StandardNlp, run: Run) -> Method:
     return PrimalDual(model, run.core, run.tol)
 
 
-def _require_ordered_bounds(problem: NonlinearProblem) -> None:
+def require_ordered_bounds(problem: NonlinearProblem) -> None:
     for names, lower, upper in (
         (problem.column_names, problem.lower, problem.upper),
         (problem.row_names, problem.row_lower, problem.row_upper),

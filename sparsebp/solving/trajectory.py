@@ -18,7 +18,7 @@ from sparsebp.model.nonlinear import NonlinearProblem, as_nonlinear
 from sparsebp.model.options import Options
 from sparsebp.model.problem import Problem
 from sparsebp.presolve.nonlinear import StandardNlp
-from sparsebp.solving.nonlinear import _require_ordered_bounds
+from sparsebp.solving.nonlinear import require_ordered_bounds
 
 _INTEGRATORS = ("DOP853", "RK45", "RK23", "LSODA", "Radau", "BDF")
 
@@ -84,7 +84,7 @@ def _starting_at(problem: Problem | NonlinearProblem, x0: ArrayLike | None) -> N
     moved = as_nonlinear(problem) if isinstance(problem, Problem) else copy.copy(problem)
     if x0 is not None:
         moved.x0 = as_vector("x0", x0, moved.x0.size)
-    _require_ordered_bounds(moved)
+    require_ordered_bounds(moved)
     return moved
 
 

@@ -1,14 +1,12 @@
 """The primal-dual Newton step of a barrier problem, shared by `primal-dual` and its restoration phase."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from sparsebp.linalg.core import Breakdown, Core
 from sparsebp.linalg.varying import LowRank, VaryingGram
 from sparsebp.methods.bounds import Bounds, boundary_step
+from sparsebp.methods.nonlinear.trial import Trial, evaluate
 from sparsebp.model.arrays import Vector
-from sparsebp.model.functions import NotFinite
 from sparsebp.model.sparse import Sparse
 from sparsebp.presolve.nonlinear import Point
 
@@ -16,11 +14,6 @@ from sparsebp.presolve.nonlinear import Point
 _LEAST_CURVATURE = 1e-10
 # A slope on one-sided bounds, in units of μ, so that the barrier alone cannot drive x to infinity.
 _DAMPING = 1e-5
-
-
-class Trial(NamedTuple):
-    point: Point
-    w: Vector
 
 
 class Barrier:
@@ -69,27 +62,9 @@ class Barrier:
     def trial(self, step: float, dx: Vector) -> Trial | None:
         """The point x + step·dx, or None if a function is not finite there."""
         self.core.check_time()
-        model = self.point.model
         x, w = self.point.x + step * dx, self.w + step * self.bounds.gather(dx)
-        self.bounds.reconcile(x, w)
-        if not np.isfinite(x).all():
-            return None
-        try:
-            return self._reset_slacks(model.at(np.minimum(np.maximum(x, model.lower), model.upper)), w)
-        except NotFinite:
-            return None
-
-    def _reset_slacks(self, point: Point, w: Vector) -> Trial:
-        """Put a slack at its row's value if that is well inside, so a loose row never counts as violated."""
-        rows, first = point.model.slack_rows, point.model.variables
-        if rows.size:
-            shift = np.zeros(point.x.size)
-            shift[first:] = -point.g[rows]
-            shift[self.bounds.column[self.bounds.gather(shift) < -0.1 * w]] = 0
-            point.x += shift
-            point.g[rows] += shift[first:]
-            w = w + self.bounds.gather(shift)
-        return Trial(point, w)
+        trial = evaluate(self.point.model, self.bounds, x, w)
+        return trial and trial.with_slacks_reset(self.bounds, 0.1)
 
     def widen(self) -> None:
         """Give the barrier room at bounds that x is pressed against while μ is still large.
@@ -105,9 +80,7 @@ class Barrier:
 
     def accept(self, trial: Trial, dx: Vector) -> bool:
         """Move there, and update s for the direction dx. False if a derivative is not finite there."""
-        try:
-            trial.point.with_derivatives()
-        except NotFinite:
+        if not trial.is_smooth():
             return False
         ds = (self.mu - self.s * self.bounds.gather(dx)) / self.w - self.s
         s = self.s + min(1.0, self._fraction * boundary_step(self.s, ds)) * ds

@@ -152,6 +152,7 @@ def _alpha(model: StandardNlp, options: Options) -> Vector:
     problem, alpha = model.functions.problem, np.ones(model.lower.size)
     if np.ndim(options.alpha):
         given = as_vector("alpha", options.alpha, problem.x0.size)
+        alpha[:] = given.mean()
         alpha[: model.variables] = given[problem.lower < problem.upper]
     elif options.alpha is not None:
         alpha[:] = options.alpha

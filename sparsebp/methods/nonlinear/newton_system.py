@@ -6,8 +6,8 @@ from sparsebp.linalg.core import Breakdown, Core
 from sparsebp.linalg.varying import LowRank, VaryingGram
 from sparsebp.methods.bounds import Bounds, boundary_step
 from sparsebp.methods.nonlinear.transforms import metric
+from sparsebp.methods.nonlinear.trial import Trial, evaluate
 from sparsebp.model.arrays import Vector
-from sparsebp.model.functions import NotFinite
 from sparsebp.model.options import Options
 from sparsebp.model.sparse import Sparse
 from sparsebp.presolve.nonlinear import Point
@@ -16,8 +16,6 @@ from sparsebp.presolve.nonlinear import Point
 _LEAST_CURVATURE = 1e-10
 _LEAST_DISTANCE = 1e-20
 _ROUNDS = 4
-
-Trial = tuple[Point, Vector]
 
 
 class ImplicitEuler:
@@ -102,31 +100,12 @@ class ImplicitEuler:
         excess = np.maximum(-bounds.gather(dx) - self.fraction * self.w, 0)
         dx = dx + bounds.scatter(excess)
         x, w = self.point.x + dx, np.maximum(self.w + bounds.gather(dx), _LEAST_DISTANCE)
-        bounds.reconcile(x, w)
-        if not np.isfinite(x).all():
-            return None
-        try:
-            return self._reset_slacks(model.at(np.minimum(np.maximum(x, model.lower), model.upper)), w)
-        except NotFinite:
-            return None
-
-    def _reset_slacks(self, point: Point, w: Vector) -> Trial:
-        """Put a slack at its row's value if that is well inside, so a loose row never counts as violated."""
-        rows, first = point.model.slack_rows, point.model.variables
-        if rows.size:
-            shift = np.zeros(point.x.size)
-            shift[first:] = -point.g[rows]
-            shift[self.bounds.column[self.bounds.gather(shift) < -0.5 * w]] = 0
-            point.x += shift
-            point.g[rows] += shift[first:]
-            w = w + self.bounds.gather(shift)
-        return point, w
+        trial = evaluate(model, bounds, x, w)
+        return trial and trial.with_slacks_reset(bounds, 0.5)
 
     def accept(self, trial: Trial) -> bool:
         """Move there, unless a derivative is not finite."""
-        try:
-            trial[0].with_derivatives()
-        except NotFinite:
+        if not trial.is_smooth():
             return False
         self.move(*trial)
         return True

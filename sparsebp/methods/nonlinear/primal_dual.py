@@ -11,11 +11,12 @@ import numpy as np
 from sparsebp.linalg.core import Breakdown, Core
 from sparsebp.linalg.varying import LowRank
 from sparsebp.methods.driver import Iterate, LocallyInfeasible
-from sparsebp.methods.nonlinear.barrier import Barrier, Trial
+from sparsebp.methods.nonlinear.barrier import Barrier
 from sparsebp.methods.nonlinear.curvature import Curvature
 from sparsebp.methods.nonlinear.filter import Filter
 from sparsebp.methods.nonlinear.measure import Audited, measure
 from sparsebp.methods.nonlinear.restoration import Restoration
+from sparsebp.methods.nonlinear.trial import Trial
 from sparsebp.model.arrays import Vector
 from sparsebp.model.sparse import Sparse
 from sparsebp.presolve.nonlinear import StandardNlp

@@ -8,7 +8,6 @@ Each variable is measured in units of its own size.
 
 import math
 from collections import deque
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from sparsebp.methods.driver import Iterate
 from sparsebp.methods.nonlinear.measure import measure
 from sparsebp.methods.nonlinear.slacks import require_inside, rows_not_inside, without_slacks
 from sparsebp.methods.nonlinear.transforms import metric
+from sparsebp.methods.nonlinear.trial import Trial, evaluate
 from sparsebp.model.arrays import Vector
 from sparsebp.model.functions import NotFinite
 from sparsebp.model.options import Options
@@ -33,14 +33,9 @@ _CORRECTIONS = 3
 _MOST_STALLED = 1000
 
 
-class Trial(NamedTuple):
-    point: Point
-    w: Vector
-
-
 class Stable:
     iteration_limit = 50_000
-    patience = 3000
+    patience = 3000.0
 
     def __init__(self, model: StandardNlp, core: Core, options: Options) -> None:
         self._model, self._core, self._gram = model, core, VaryingGram(core)
@@ -169,26 +164,15 @@ class Stable:
     def _trial(self, dx: Vector) -> Trial | None:
         self._core.check_time()
         model, x, w = self._model, self._point.x + dx, self._w + self._bounds.gather(dx)
-        if not (np.isfinite(x).all() and (w > 1e-3 * self._w).all()):
-            return None
-        self._bounds.reconcile(x, w)
-        return Trial(model.at(np.minimum(np.maximum(x, model.lower), model.upper)), w)
+        return evaluate(model, self._bounds, x, w) if (w > 1e-3 * self._w).all() else None
 
     def _settle_slacks(self, trial: Trial) -> Trial | None:
         """Put p = -h(x) where that is well inside. Without slacks [39] it must be so in every row."""
-        (point, w), bounds = trial, self._bounds
-        rows, first = self._model.slack_rows, self._model.variables
-        if not rows.size:
-            return trial
-        shift = np.zeros(point.x.size)
-        shift[first:] = -point.g[rows]
-        tight = bounds.gather(shift) < -0.5 * w
-        if self._slack_free and (tight.any() or rows_not_inside(point).size):
+        trial = trial.with_slacks_reset(self._bounds, 0.5)
+        point = trial.point
+        if self._slack_free and (point.g[self._model.slack_rows].any() or rows_not_inside(point).size):
             return None
-        shift[bounds.column[tight]] = 0
-        point.x += shift
-        point.g[rows] += shift[first:]
-        return Trial(point, w + bounds.gather(shift))
+        return trial
 
     def _learn_curvature(self, new: Point) -> None:
         """Barzilai and Borwein's two estimates of 1/h, alternated as by Frassoldati, Zanni and Zanghirati."""
