@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparsebp.formats import read
+    from sparsebp.formats.writing import write
     from sparsebp.interfaces.scipy_minimize import minimize
     from sparsebp.model.derivative_check import check_derivatives
     from sparsebp.model.errors import InputError
@@ -27,6 +28,7 @@ __all__ = [
     "read",
     "solve",
     "trajectory",
+    "write",
 ]
 
 # Names load on first use, so that a command pays only for what it needs.
@@ -41,6 +43,7 @@ _HOMES = {
     "minimize": "interfaces.scipy_minimize",
     "read": "formats",
     "solve": "solving",
+    "write": "formats.writing",
     "trajectory": "solving.trajectory",
 }
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sparsebp.model.nonlinear import NonlinearProblem
     from sparsebp.model.problem import Problem
-    from sparsebp.model.result import Result
+    from sparsebp.model.result import Explanation, Result
     from sparsebp.sweep.cross_check import CrossCheck
 
 FORMAT_VERSION = 1
@@ -32,6 +32,8 @@ def as_json(
         "model": _model(problem),
         "warnings": list(dict.fromkeys(problem.warnings + result.warnings)),
     }
+    if result.explanation is not None:
+        answer["explanation"] = asdict(result.explanation)
     if check is not None:
         answer["cross_check"] = asdict(check)
     return json.dumps(_strict(answer), indent=2, allow_nan=False)
@@ -60,7 +62,23 @@ def as_text(
     lines["Seconds"] = f"{seconds['total']:.3f} ({parts})"
     if check is not None:
         lines["Cross-check"] = _describe(check)
+    if result.explanation is not None:
+        lines["Explanation"] = ("\n" + " " * 15).join(_explain(result.status, result.explanation))
+    elif result.ray is not None:
+        lines["Next"] = "--explain names the cause; --solution writes the certificate"
     return "\n".join(f"{label:<13}{text}" for label, text in lines.items())
+
+
+def _explain(status: str, explanation: Explanation) -> list[str]:
+    members = explanation.members
+    if status == "unbounded":
+        moves = [
+            f"column {m.name} {'rises' if m.value > 0 else 'falls'} by {abs(m.value):.6g}" for m in members
+        ]
+        return ["nothing stops these columns from moving together; a bound or a row may be missing", *moves]
+    bounds = [f"{m.kind} {m.name} {'>=' if m.side == 'lower' else '<='} {m.value:.12g}" for m in members]
+    size = "irreducible: each is needed" if explanation.irreducible else "perhaps not all are needed"
+    return [f"these bounds cannot hold together ({size})", *bounds]
 
 
 def _model(problem: Problem | NonlinearProblem) -> dict[str, Any]:

@@ -4,10 +4,10 @@ import argparse
 from typing import Any, NoReturn
 
 from sparsebp import __version__
-from sparsebp.cli import bench, solve
+from sparsebp.cli import bench, check, convert, solve
 from sparsebp.model.errors import InputError
 
-COMMANDS = {"solve": solve, "bench": bench}
+COMMANDS = {"solve": solve, "check": check, "convert": convert, "bench": bench}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -15,13 +15,13 @@ SUMMARY = "solve the model in a file"
 # The flags that reach `sparsebp.solve` as keywords of the same name.
 _KEYWORDS = (
     *("method", "transform", "tau", "step", "alpha", "slack_free"),
-    *("tol", "time_limit", "max_iterations", "threads", "presolve"),
+    *("tol", "time_limit", "max_iterations", "threads", "presolve", "explain"),
 )
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="an MPS or AMPL .nl file, plain or compressed")
+    add("file", metavar="FILE", help="an MPS, LP or AMPL .nl file, plain or compressed; - is standard input")
     add("--method", choices=METHODS, help=f"default: {METHODS[0]}")
     add("--transform", choices=TRANSFORMS, help="for stable and newton")
     add("--tau", type=float, metavar="X", help="for stable and newton: fix tau; default: chosen at each step")
@@ -36,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--solution", metavar="FILE", help="write the values and the duals to FILE")
     add("--plot", metavar="FILE", help="draw the convergence in FILE: .png, .svg or .pdf")
     add("--cross-check", action="store_true", help="solve with HiGHS or Ipopt too, and show the difference")
+    add("--explain", action="store_true", help="name the conflicting bounds, or the columns of the ray")
     add("--json", action="store_true", help="print the answer as one JSON object")
     add("--quiet", action="store_true", help="print no iteration log")
 
@@ -94,20 +95,14 @@ def _solver_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _check_destinations(arguments: argparse.Namespace) -> None:
+    from sparsebp.formats.output import check_destination
+
     if arguments.solution is not None:
-        _check_destination("--solution", arguments.solution, arguments.file)
+        check_destination("--solution", arguments.solution, arguments.file)
     if arguments.plot is not None:
         from sparsebp.formats.plot import check_plot
 
-        _check_destination("--plot", arguments.plot, arguments.file)
+        check_destination("--plot", arguments.plot, arguments.file)
         if arguments.solution and os.path.realpath(arguments.solution) == os.path.realpath(arguments.plot):
             raise InputError("--plot would overwrite the solution", arguments.plot)
         check_plot(arguments.plot)
-
-
-def _check_destination(flag: str, path: str, model: str) -> None:
-    from sparsebp.formats.output import check_writable
-
-    if os.path.exists(path) and os.path.exists(model) and os.path.samefile(path, model):
-        raise InputError(f"{flag} would overwrite the model", path)
-    check_writable(path)

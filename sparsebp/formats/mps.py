@@ -33,7 +33,7 @@ _REFUSED = {
 }
 # Headers that may have more words on their line.
 _TITLED = frozenset({"OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"})
-_KEYWORDS = frozenset({"NAME", "ENDATA", *_SCANS, *_REFUSED, *_TITLED})
+KEYWORDS = frozenset({"NAME", "ENDATA", *_SCANS, *_REFUSED, *_TITLED})
 _MAXIMIZES = {
     **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE", "MAXIMUM"), True),
     **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE", "MINIMUM"), False),
@@ -41,7 +41,7 @@ _MAXIMIZES = {
 # How the start of a file in another format looks.
 _OTHER_FORMATS = {
     rb"(?im)^\s{0,80}(subject to|such that|s\.t\.|st|(min|max)imi[sz]e)\b": (
-        "this looks like the CPLEX LP format, which is not supported; write the model as MPS"
+        "this looks like the CPLEX LP format, but such a file must begin with Minimize or Maximize"
     ),
     rb"(?m)^NAME.*\n( +\d+){8}\n( +\d+){3}\n": (
         "this is Netlib's packed format; expand it with emps (https://netlib.org/lp/data/emps.c)"
@@ -61,7 +61,7 @@ def parse_mps(text: bytes) -> Problem:
     """
     failures = []
     for fixed in (True, False):
-        scanner = Scanner(text, _KEYWORDS, _TITLED, fixed)
+        scanner = Scanner(text, KEYWORDS, _TITLED, fixed)
         try:
             file = _read_sections(scanner)
         except InputError as error:
@@ -133,7 +133,7 @@ def _argument(scanner: Scanner, keyword: str, rest: str) -> str:
     """What follows the keyword, on its line or the next."""
     line = scanner.line
     value = rest or " ".join(scanner.next_line() or ()).strip()
-    if not value or value.upper() in _KEYWORDS:
+    if not value or value.upper() in KEYWORDS:
         raise InputError(f"{keyword} has no value", line=line)
     return value
 

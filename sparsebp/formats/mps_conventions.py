@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from sparsebp.formats.mps_scanner import BOUND_TYPES, ROW_TYPES
+from sparsebp.formats.names import relaxation_warning
 from sparsebp.model.arrays import INFINITE_BOUND, Mask, Vector
 from sparsebp.model.errors import InputError
 from sparsebp.model.problem import Problem
@@ -47,9 +48,7 @@ def build_problem(file: MpsFile) -> Problem:
     rhs = _last_of_each(file, _first_set(file, "RHS"), "right-hand side", file.row_names)
     row_lower, row_upper = _row_bounds(file, rhs)
     lower, upper, integer = _column_bounds(file)
-    if count := np.count_nonzero(integer):
-        columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
-        file.warnings.append(f"{columns} treated as continuous: only the LP relaxation is solved")
+    file.warnings += relaxation_warning(int(integer.sum()))
     entries = file.sections["COLUMNS"]
     costs = entries[entries["index"] == objective]
     return Problem(

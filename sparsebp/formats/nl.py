@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from sparsebp.formats.names import relaxation_warning
 from sparsebp.formats.nl_scanner import NlFile
 from sparsebp.formats.text import load_text
 from sparsebp.model.errors import InputError
@@ -52,9 +53,7 @@ def parse_nl(data: bytes, path: str) -> NlProblem:
     """`path` gives the model its name, and says where the .row and .col files are."""
     file, casadi = NlFile(data), import_casadi()
     stub = re.sub(r"(?i)(\.nl)?(\.gz|\.bz2|\.xz)?$", "", path)
-    if count := np.count_nonzero(file.integer):
-        columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
-        file.warnings.append(f"{columns} treated as continuous: only the relaxation is solved")
+    file.warnings += relaxation_warning(int(file.integer.sum()))
     row_names = _names(f"{stub}.row", file.rows, file.warnings)
     column_names = _names(f"{stub}.col", file.columns, file.warnings)
     with _BUILDING:

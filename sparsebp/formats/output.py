@@ -26,6 +26,13 @@ def check_writable(path: StrPath) -> None:
             os.unlink(temporary)
 
 
+def check_destination(writer: str, path: str, model: str) -> None:
+    """As `check_writable`, for a path that must not be the model's own."""
+    if os.path.exists(path) and os.path.exists(model) and os.path.samefile(path, model):
+        raise InputError(f"{writer} would overwrite the model", path)
+    check_writable(path)
+
+
 def write_atomically(path: StrPath, content: str | bytes) -> None:
     """Give the file its new content in full, or raise InputError and leave it as it was.
 

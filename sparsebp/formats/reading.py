@@ -2,6 +2,7 @@
 
 import re
 
+from sparsebp.formats.lp import LP_START, parse_lp
 from sparsebp.formats.mps import parse_mps
 from sparsebp.formats.text import StrPath, as_text, load_bytes, path_name, replace_lookalikes
 from sparsebp.model.errors import InputError
@@ -13,7 +14,7 @@ _NL_START = re.compile(rb"[gb](\d+\s|[ \t]*[#\n])")
 
 
 def read(path: StrPath) -> Problem | NonlinearProblem:
-    """Read an MPS or .nl file, plain or compressed. The path `-` is standard input.
+    """Read an MPS, LP or .nl file, plain or compressed. The path `-` is standard input.
 
     Raises InputError, with the file, the line and the cause, for a file that is malformed or holds
     what sparsebp cannot solve. Remarks on a usable file are in the problem's `warnings`.
@@ -23,6 +24,8 @@ def read(path: StrPath) -> Problem | NonlinearProblem:
         data = load_bytes(name)
         if not (data.startswith(b"b") and _NL_START.match(data)):
             data = replace_lookalikes(as_text(data))
+        if LP_START.match(data):
+            return parse_lp(data)
         if not _NL_START.match(data):
             return parse_mps(data)
         from sparsebp.formats.nl import parse_nl

@@ -4,7 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,32 @@ class Solution:
     row_duals: Vector = field(repr=False)
     # In the order of `row_names` when infeasible, of `column_names` when unbounded.
     ray: Vector | None = field(default=None, repr=False)
+
+    def in_order_of(self, row_names: list[str], column_names: list[str]) -> "Solution":
+        """The same numbers in a model's order. Both must have the same names."""
+        rows = _positions("row", self.row_names, row_names)
+        columns = _positions("column", self.column_names, column_names)
+        return replace(
+            self,
+            column_names=column_names,
+            x=self.x[columns],
+            reduced_costs=self.reduced_costs[columns],
+            row_names=row_names,
+            row_activities=self.row_activities[rows],
+            row_duals=self.row_duals[rows],
+            ray=None if self.ray is None else self.ray[columns if self.status == Status.UNBOUNDED else rows],
+        )
+
+
+def _positions(kind: str, listed: list[str], wanted: list[str]) -> list[int]:
+    position = {name: k for k, name in enumerate(listed)}
+    if missing := [name for name in wanted if name not in position]:
+        raise InputError(
+            f"the model's {kind} {missing[0]!r} is missing; is this the solution of another model?"
+        )
+    if extra := position.keys() - set(wanted):
+        raise InputError(f"the model has no {kind} {min(extra)!r}; is this the solution of another model?")
+    return [position[name] for name in wanted]
 
 
 def write_solution(path: StrPath, problem: Problem | NonlinearProblem, result: Result) -> None:

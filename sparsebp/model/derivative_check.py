@@ -13,7 +13,6 @@ from sparsebp.model.differences import Differences
 from sparsebp.model.errors import InputError
 from sparsebp.model.functions import Functions, NotFinite
 from sparsebp.model.nonlinear import NonlinearProblem
-from sparsebp.model.sparse import Sparse
 
 _TOLERANCE = 1e-4
 # A difference of values of size v carries a rounding error of up to about this times v.
@@ -100,9 +99,9 @@ def _check(functions: Functions, x: Vector) -> DerivativeReport:
         gradient = sp.csc_array(sense * functions.gradient(x)[None, :])
         compare("gradient", gradient, lambda point: sense * functions.objective(point), ["objective"])
     if problem.jacobian is not None and functions.rows:
-        compare("jacobian", _as_scipy(functions.jacobian(x)), functions.constraints, problem.row_names)
+        compare("jacobian", functions.jacobian(x).as_scipy().copy(), functions.constraints, problem.row_names)
     if problem.hessian is not None:
-        hessian = _as_scipy(functions.hessian(x, sense * weight, multipliers))
+        hessian = functions.hessian(x, sense * weight, multipliers).as_scipy().copy()
         compare("hessian", hessian, lagrangian_gradient, problem.column_names)
         if (sp.triu(hessian, 1).count_nonzero() == 0) != (sp.tril(hessian, -1).count_nonzero() == 0):
             notes.append("the hessian holds one triangle, but must hold both")
@@ -123,9 +122,3 @@ def _worst(
         row, column, error = difference.row[k], difference.col[k], max(float(errors[k]), 0.0)
     values = float(given[row, column]), float(estimate[row, column])
     return WorstEntry(rows[row], problem.column_names[column], *values, error)
-
-
-def _as_scipy(matrix: Sparse) -> sp.csc_array:
-    return sp.csc_array(
-        (matrix.data, matrix.indices, matrix.indptr), (matrix.rows, matrix.columns), copy=True
-    )

@@ -18,14 +18,20 @@ def feasibility_tolerance(tol: float) -> float:
 
 @dataclass(slots=True)
 class Audit:
-    """A point and its multipliers, measured. `primal` and `dual` list the rows, then the columns."""
+    """A point and its multipliers, measured. `primal`, `dual` and `gaps` list the rows, then the columns."""
 
     objective: float
     activities: Vector
     reduced_costs: Vector
     primal: Vector
     dual: Vector
-    gap: float
+    gaps: Vector
+    # The scales of the activities, then of the reduced costs.
+    scales: Vector
+
+    @property
+    def gap(self) -> float:
+        return float(self.gaps.sum())
 
     @property
     def primal_residual(self) -> float:
@@ -70,5 +76,5 @@ def audit_linearised(lp: Lp, x: Vector, y: Vector, tol: float, objective: float,
     negligible = strength <= 1e-3 * feasibility_tolerance(tol) * dual_scale
     unanswered = np.isinf(distance) | (negligible & (distance > 1e3 * (1 + np.abs(value))))
     dual = np.where(unanswered, strength / dual_scale, 0.0)
-    gap = float(strength @ np.where(unanswered, np.abs(value), distance)) / (1 + abs(objective))
-    return Audit(objective, activities, z, primal, dual, gap)
+    gaps = strength * np.where(unanswered, np.abs(value), distance) / (1 + abs(objective))
+    return Audit(objective, activities, z, primal, dual, gaps, primal_scale * dual_scale)

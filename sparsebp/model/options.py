@@ -43,6 +43,7 @@ class Options:
     max_iterations: int | None = None
     threads: int | None = None
     presolve: bool = True
+    explain: bool = False
     # Called after each iteration; a true value stops the solve as `interrupted`.
     callback: Callable[[Iteration], object] | None = None
     # Receives the log line by line, for instance `print`.
@@ -67,7 +68,7 @@ class Options:
             "max_iterations", self.max_iterations, "a whole number, 0 or more", lambda v: v >= 0, Integral
         )
         _number("threads", self.threads, "a whole number, 1 or more", lambda v: v >= 1, Integral)
-        for name in ("presolve", "slack_free"):
+        for name in ("presolve", "explain", "slack_free"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
         for name in ("callback", "log"):

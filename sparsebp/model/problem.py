@@ -67,6 +67,9 @@ class Lp:
     upper: Vector
     offset: float = 0.0
 
+    def describe(self) -> str:
+        return f"{self.A.rows} rows, {self.A.columns} columns, {self.A.nnz} nonzeros"
+
     def signed(self, y: Vector) -> Vector:
         """The row duals y, without those whose sign points at an infinite bound."""
         return np.where(np.isinf(np.where(y > 0, self.row_lower, self.row_upper)), 0.0, y)

@@ -30,6 +30,28 @@ class Iteration:
     seconds: float
 
 
+@dataclass(frozen=True, slots=True)
+class Culprit:
+    """A `row` or `column`, and its `lower` or `upper` side.
+
+    In a conflict `value` is the bound on that side. On a ray it is the column's rate of change, and that
+    side is the one where a bound is missing.
+    """
+
+    kind: str
+    name: str
+    side: str
+    value: float
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    """Bounds that cannot hold together, or the columns of a ray. `irreducible`: no bound can be left out."""
+
+    members: tuple[Culprit, ...]
+    irreducible: bool
+
+
 @dataclass(kw_only=True, eq=False)
 class Result:
     """The answer, measured on the user's model. Unless `optimal`, the vectors hold the best point seen.
@@ -47,6 +69,7 @@ class Result:
     reduced_costs: Vector = field(repr=False)
     row_activities: Vector = field(repr=False)
     ray: Vector | None = field(default=None, repr=False)
+    explanation: Explanation | None = field(default=None, repr=False)
     iterations: int
     primal_residual: float
     dual_residual: float

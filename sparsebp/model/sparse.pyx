@@ -2,6 +2,7 @@
 """A bare CSC matrix. On small models SciPy's argument checks cost more than the products themselves."""
 
 import numpy as np
+from scipy.sparse import csc_array
 
 
 cdef class Sparse:
@@ -43,6 +44,15 @@ cdef class Sparse:
     def magnitudes(self):
         """|A|, which shares the pattern."""
         return Sparse(self.rows, self.indptr, self.indices, np.abs(self.data))
+
+    def as_scipy(self):
+        return csc_array((self.data, self.indices, self.indptr), shape=(self.rows, self.columns))
+
+    def with_singletons(self, rows, values):
+        """A with one more column for each of `rows`, which holds one of `values` there."""
+        ends = np.arange(self.nnz + 1, self.nnz + 1 + len(rows), dtype=np.int32)
+        indptr, indices = np.concatenate((self.indptr, ends)), np.concatenate((self.indices, rows))
+        return Sparse(self.rows, indptr, indices, np.concatenate((self.data, values)))
 
     def transpose(self):
         """Aᵀ, and for each of its entries the position of that entry in A."""

@@ -48,7 +48,27 @@ def equilibrate(Sparse A):
     return rows, columns, data
 
 
-cpdef double power_of_two(double value) noexcept:
+def typical_size(const double[::1] values):
+    """The median magnitude of the finite nonzero values, as a power of two; 1 if there are none."""
+    # One counter for each exponent that a double can have.
+    cdef int[::1] tally = np.zeros(2200, np.int32)
+    cdef int exponent, count = 0
+    cdef Py_ssize_t k
+    for k in range(values.shape[0]):
+        if 0 < fabs(values[k]) < 1e300:
+            frexp(values[k] * sqrt(2.0), &exponent)
+            tally[exponent + 1100] += 1
+            count += 1
+    if count == 0:
+        return 1.0
+    exponent, count = -1, (count + 1) // 2
+    while count > 0:
+        exponent += 1
+        count -= tally[exponent]
+    return ldexp(1.0, exponent - 1101)
+
+
+cdef double power_of_two(double value) noexcept:
     """The nearest power of two; 1 for a value that is no positive number."""
     cdef int exponent = 1
     if 0 < value < INFINITY:

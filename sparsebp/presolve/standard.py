@@ -5,7 +5,7 @@ import numpy as np
 from sparsebp.model.arrays import Mask, Vector
 from sparsebp.model.problem import Lp, Standard
 from sparsebp.model.sparse import Sparse
-from sparsebp.presolve.scaling import equilibrate, power_of_two
+from sparsebp.presolve.scaling import equilibrate, typical_size
 
 
 class StandardForm:
@@ -31,13 +31,8 @@ class StandardForm:
         c = np.concatenate((lp.c[moving] * columns, np.zeros(slacks.size)))
         lower = np.concatenate((lp.lower[moving] / columns, row_lower[slacks]))
         upper = np.concatenate((lp.upper[moving] / columns, row_upper[slacks]))
-        matrix = Sparse(
-            A.rows,
-            np.concatenate((A.indptr, np.arange(A.nnz + 1, A.nnz + 1 + slacks.size, dtype=np.int32))),
-            np.concatenate((A.indices, slacks)),
-            np.concatenate((values, np.full(slacks.size, -1.0))),
-        )
-        length, price = _typical(np.concatenate((b, lower, upper))), _typical(c)
+        matrix = Sparse(A.rows, A.indptr, A.indices, values).with_singletons(slacks, -np.ones(slacks.size))
+        length, price = typical_size(np.concatenate((b, lower, upper))), typical_size(c)
         unit = length * price
         self.model = Standard(
             c / price, matrix, b / length, lower / length, upper / length, offset / unit, unit
@@ -48,17 +43,6 @@ class StandardForm:
         whole = self._fixed.copy()
         whole[self._moving] = x[: self._column_scale.size] * self._column_scale
         return whole, u * self._row_scale
-
-
-def _typical(values: Vector) -> float:
-    """The median magnitude of the finite nonzero values, as a power of two."""
-    sizes = np.abs(values)
-    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
-    if not sizes.size:
-        return 1.0
-    middle = (sizes.size - 1) // 2
-    sizes.partition(middle)
-    return power_of_two(sizes[middle])
 
 
 def _columns(A: Sparse, chosen: Mask) -> Sparse:

@@ -18,7 +18,7 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
     """Solve `problem`, which is left unchanged.
 
     The options are `transform`, `tau`, `step`, `alpha`, `slack_free`, `tol`, `time_limit`,
-    `max_iterations`, `threads`, `presolve`, `callback` and `log`.
+    `max_iterations`, `threads`, `presolve`, `explain`, `callback` and `log`.
     Bad input raises `InputError`; every other ending is a status of the result.
     """
     if not isinstance(problem, Problem | NonlinearProblem):

@@ -18,7 +18,7 @@ def solve_nonlinear(problem: NonlinearProblem, run: Run) -> Result:
     model = StandardNlp(Functions(problem))
     run.sense = model.functions.sense
     run.say(f"Model: {model.rows} rows, {problem.x0.size} columns")
-    run.say_method()
+    run.begin_method()
 
     def judge(point: Iterate) -> Status | None:
         assert isinstance(point, Audited)
@@ -32,7 +32,7 @@ def solve_nonlinear(problem: NonlinearProblem, run: Run) -> Result:
     if isinstance(best := outcome.best, Audited):
         return run.result(outcome.status, outcome.cause, best.x, best.u, best.audit)
     duals, unknown = np.full(model.rows, np.nan), np.array([np.nan])
-    unmeasured = Audit(np.nan, duals, np.full(problem.x0.size, np.nan), unknown, unknown, np.nan)
+    unmeasured = Audit(np.nan, duals, np.full(problem.x0.size, np.nan), unknown, unknown, unknown, unknown)
     return run.result(outcome.status, outcome.cause, problem.x0.copy(), duals, unmeasured)
 
 

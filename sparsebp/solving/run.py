@@ -1,6 +1,8 @@
 """The state of one solve that is no mathematics: its clock, its log and its history."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 from sparsebp.linalg.core import Core
@@ -9,11 +11,13 @@ from sparsebp.methods.driver import Iterate
 from sparsebp.model.arrays import Vector
 from sparsebp.model.optimality import Audit
 from sparsebp.model.options import Options
-from sparsebp.model.result import Iteration, Result, Status
+from sparsebp.model.result import Explanation, Iteration, Result, Status
 
 _HEADER = f"{'iter':>5} {'objective':>17} {'primal':>9} {'dual':>9} {'gap':>9} {'step':>9} {'seconds':>8}"
 _MESSAGES = {
     Status.OPTIMAL: "the point passes the optimality test on the model as given",
+    Status.INFEASIBLE: "no point satisfies the constraints, as the certificate proves",
+    Status.UNBOUNDED: "from a feasible point the objective improves for ever along the certificate's ray",
     Status.LOCALLY_INFEASIBLE: "no nearby point violates the constraints less; try another starting point",
     Status.TIME_LIMIT: "the time limit was reached; raise it, or loosen the tolerance",
     Status.ITERATION_LIMIT: "the iteration limit was reached; raise it, or try another method",
@@ -31,20 +35,40 @@ class Run:
         self.presolve_seconds = 0.0
         self.history: list[Iteration] = []
         self.warnings: list[str] = []
+        self.explanation: Explanation | None = None
         # -1 when the user maximises: methods always minimise.
         self.sense = 1.0
+        self.iterations, self._starting = 0, True
 
     def say(self, line: str) -> None:
         if self.options.log is not None:
             self.options.log(line)
 
-    def say_method(self) -> None:
+    @contextmanager
+    def auxiliary(self) -> Iterator[None]:
+        """An auxiliary problem's iterations count, but its objective is not the user's."""
+        sense, self.sense = self.sense, 1.0
+        try:
+            yield
+        finally:
+            self.sense = sense
+
+    @property
+    def iterations_left(self) -> int | None:
+        limit = self.options.max_iterations
+        return None if limit is None else limit - self.iterations
+
+    def begin_method(self) -> None:
+        self._starting = True
         self.say(f"Method: {self.options.method}, on CHOLMOD through {self.core.backend.name}")
 
     def report(self, point: Iterate) -> bool:
         """Record and log an iterate. True if the callback asks to stop."""
+        # A starting point is no iteration.
+        starting, self._starting = self._starting, False
+        self.iterations += not starting
         row = Iteration(
-            number=len(self.history),
+            number=self.iterations,
             objective=float(self.sense * point.objective),
             primal_residual=float(point.primal),
             dual_residual=float(point.dual),
@@ -52,20 +76,18 @@ class Run:
             step=float(point.step),
             seconds=perf_counter() - self._started,
         )
-        self.history.append(row)
+        if not (starting and self.history):
+            self.history.append(row)
         if self.options.log is not None:
-            if row.number == 0:
+            if starting:
                 self.say(_HEADER)
             measures = " ".join(f"{v:9.2e}" for v in (point.primal, point.dual, point.gap, point.step))
             self.say(f"{row.number:5d} {row.objective:17.9e} {measures} {row.seconds:8.2f}")
-        # The starting point is no iteration.
-        return bool(row.number and self.options.callback is not None and self.options.callback(row))
+        return bool(not starting and self.options.callback is not None and self.options.callback(row))
 
-    @property
-    def iterations(self) -> int:
-        return max(len(self.history) - 1, 0)
-
-    def result(self, status: Status, cause: str, x: Vector, y: Vector, audit: Audit) -> Result:
+    def result(
+        self, status: Status, cause: str, x: Vector, y: Vector, audit: Audit, ray: Vector | None = None
+    ) -> Result:
         total = perf_counter() - self._started
         return Result(
             status=status,
@@ -84,7 +106,9 @@ class Run:
             },
             history=self.history,
             warnings=tuple(self.warnings),
-            objective=self.sense * audit.objective + 0.0,
+            objective=self.sense * audit.objective + 0.0 if ray is None else math.nan,
+            ray=ray,
+            explanation=self.explanation,
             x=x,
             row_duals=self.sense * y + 0.0,
             reduced_costs=self.sense * audit.reduced_costs + 0.0,

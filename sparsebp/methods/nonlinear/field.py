@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 from sparsebp.linalg.core import Breakdown, Core
 from sparsebp.linalg.varying import VaryingGram
 from sparsebp.methods.bounds import Bounds
-from sparsebp.methods.nonlinear.second_order import as_scipy, jacobian_derivative, lagrangian_hessian
+from sparsebp.methods.nonlinear.second_order import jacobian_derivative, lagrangian_hessian
 from sparsebp.methods.nonlinear.slacks import require_inside, with_positive_slacks, without_slacks
 from sparsebp.methods.nonlinear.transforms import metric
 from sparsebp.model.arrays import Vector, as_vector
@@ -66,7 +66,7 @@ class Field:
             self._gram.factor(1 / np.maximum(theta, _LEAST_THETA))
             u = self._gram.solve(-point.gradient, self._tau * point.g, 0.0)[1]
         else:
-            identity, A = sp.eye_array(theta.size), as_scipy(point.A)
+            identity, A = sp.eye_array(theta.size), point.A.as_scipy()
             u = self._solve(identity, theta, A, A, -theta * point.gradient, self._tau * point.g)[1]
         return State(point, theta, slope, u, -theta * (point.gradient - point.A.tdot(u)))
 
@@ -78,7 +78,7 @@ class Field:
         point, theta, slope, u, descent = state
         if not self._newton or not descent.any():
             return descent
-        A, target = as_scipy(point.A), self._alpha * descent
+        A, target = point.A.as_scipy(), self._alpha * descent
         barrier = sp.diags_array(slope * (point.gradient - point.A.tdot(u)))
         corner = sp.diags_array(theta) @ lagrangian_hessian(point, u) + barrier
         rows = self._tau * A + jacobian_derivative(point, -descent)

@@ -4,22 +4,17 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparsebp.model.arrays import Vector
-from sparsebp.model.sparse import Sparse
 from sparsebp.presolve.nonlinear import Point
 
 # About the cube root of the rounding error, as central differences want.
 _DIFFERENCE = 1e-5
 
 
-def as_scipy(matrix: Sparse) -> sp.csc_array:
-    return sp.csc_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.rows, matrix.columns))
-
-
 def lagrangian_hessian(point: Point, u: Vector) -> sp.csc_array:
     """L_xx. Without a Hessian it costs two gradients and Jacobians for each variable."""
     model, size = point.model, point.x.size
     if model.has_hessian:
-        return as_scipy(model.hessian(point, u))
+        return model.hessian(point, u).as_scipy()
     columns = []
     for j in range(model.variables):
         shift = np.zeros(size)
@@ -38,9 +33,9 @@ def jacobian_derivative(point: Point, v: Vector) -> sp.csc_array:
         return sp.csc_array(shape)
     step = _DIFFERENCE / reach
     # With a Hessian this only reveals the entries of g_x that happen to be zero at the point itself.
-    ahead = as_scipy(model.at(point.x + step * v).A)
+    ahead = model.at(point.x + step * v).A.as_scipy()
     if not model.has_hessian:
-        return (as_scipy(model.at(point.x - step * v).A) - ahead) / (2 * step)
+        return (model.at(point.x - step * v).A.as_scipy() - ahead) / (2 * step)
     mixture = model.hessian(point, np.random.default_rng(0).uniform(1, 2, model.rows), weight=0.0)
     curved = mixture.magnitudes().tdot(np.ones(v.size)) > 0
     entries = ahead.tocoo()

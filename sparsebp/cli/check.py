@@ -1,0 +1,59 @@
+"""`sparsebp check`."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+import sparsebp
+from sparsebp.cli.terminal import warn
+from sparsebp.model.errors import InputError
+
+if TYPE_CHECKING:
+    from sparsebp.model.verification import Test
+
+SUMMARY = "verify a solution or a certificate, without solving"
+# A file cannot buy its own acceptance with a loose tolerance.
+_LOOSEST_STATED_TOL = 1e-6
+_CLAIMS = {"infeasible": "the model is infeasible", "unbounded": "the model is unbounded"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="the model file")
+    parser.add_argument("solution", metavar="SOLUTION", help="a file written by solve --solution")
+    parser.add_argument("--tol", type=float, metavar="X", help="default: the file's, but at most 1e-6")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from sparsebp.formats.solution import read_solution
+    from sparsebp.model.verification import verify
+
+    if arguments.tol is not None and not 0 < arguments.tol < 1:
+        raise InputError(f"--tol must be a number between 0 and 1, not {arguments.tol}")
+    solution = read_solution(arguments.solution)
+    problem = sparsebp.read(arguments.model)
+    warn(problem.warnings)
+    try:
+        solution = solution.in_order_of(problem.row_names, problem.column_names)
+    except InputError as error:
+        raise InputError(error.cause, arguments.solution) from None
+    tol = arguments.tol or (solution.tol if 0 < solution.tol < _LOOSEST_STATED_TOL else _LOOSEST_STATED_TOL)
+    tests = verify(problem, solution, tol)
+    print("\n".join(line for test in tests for line in _lines(test)))
+    claim = _CLAIMS.get(solution.status, f"the point is optimal to {tol:g}")
+    if all(test.passed for test in tests):
+        print(f"Verified: {claim}.")
+        return 0
+    print(f"Rejected: the file does not show that {claim}.")
+    if solution.tol > tol and solution.status not in _CLAIMS:
+        print(
+            f"It was solved to {solution.tol:g}; to check it at that tolerance, give --tol {solution.tol:g}."
+        )
+    return 1
+
+
+def _lines(test: Test) -> list[str]:
+    limit = f"at {'least' if test.at_least else 'most'} {test.limit:.0e}"
+    head = f"{'ok' if test.passed else 'FAILED':<7}{test.name}: {test.value:.1e} ({limit})"
+    worst = test.worst[: 1 if test.passed else None]
+    return [head, *(f"{'':<9}{name}: {value:.1e}" for name, value in worst)]

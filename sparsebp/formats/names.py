@@ -1,0 +1,38 @@
+"""Names and remarks that the formats share."""
+
+import re
+from collections.abc import Collection, Iterable
+
+
+def unique(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
+    """The names, with a suffix on each repeat. A name that `reserved` has at the same place goes first."""
+    names = list(names)
+    owner: dict[str, int] = {}
+    for k, name in (*enumerate(reserved), *enumerate(names)):
+        owner.setdefault(name, k)
+    suffixes: dict[str, int] = {}
+    for k, name in enumerate(names):
+        while owner.setdefault(names[k], k) != k:
+            suffixes[name] = suffixes.get(name, 1) + 1
+            names[k] = f"{name}_{suffixes[name]}"
+    return names
+
+
+def legal(
+    names: list[str], banned: re.Pattern[str], bad_start: re.Pattern[str], keywords: Collection[str]
+) -> list[str]:
+    """Names that a format can hold: `_` for each banned character, and before a bad start or a keyword."""
+    # GLPK takes names of up to 255 bytes.
+    cleaned = (banned.sub("_", name).encode(errors="replace")[:240].decode(errors="ignore") for name in names)
+    return unique(
+        (
+            f"_{name}" if not name or bad_start.match(name) or name.lower() in keywords else name
+            for name in cleaned
+        ),
+        names,
+    )
+
+
+def relaxation_warning(count: int) -> list[str]:
+    columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
+    return [f"{columns} treated as continuous: only the relaxation is solved"] if count else []

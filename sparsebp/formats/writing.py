@@ -1,0 +1,46 @@
+"""From a problem to a file."""
+
+import inspect
+import re
+from importlib import import_module
+
+from sparsebp.formats.lp_writer import lp_lines, lp_names
+from sparsebp.formats.mps_writer import mps_lines, mps_names
+from sparsebp.formats.output import write_atomically
+from sparsebp.formats.text import StrPath, path_name
+from sparsebp.model.errors import InputError
+from sparsebp.model.problem import Problem
+
+_FORMATS = {"mps": (mps_names, mps_lines), "lp": (lp_names, lp_lines)}
+_COMPRESSORS = {"gz": "gzip", "bz2": "bz2", "xz": "lzma"}
+
+
+def output_format(path: StrPath) -> tuple[str, str | None]:
+    """The format and the compression that the name of a file asks for."""
+    name = path_name(path)
+    if not (match := re.search(r"\.(mps|lp)(?:\.(gz|bz2|xz))?\Z", name.lower())):
+        raise InputError("the name must end in .mps or .lp, with or without .gz, .bz2 or .xz", name)
+    return match[1], match[2]
+
+
+def write(problem: Problem, path: StrPath) -> tuple[str, ...]:
+    """Write free MPS or CPLEX LP, by the ending of `path`. Returns warnings, on names that had to change."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"only a linear Problem can be written, not a {type(problem).__name__}")
+    kind, compression = output_format(path)
+    rename, lines = _FORMATS[kind]
+    # A new problem validates what the user may have edited.
+    copy = Problem(**{name: getattr(problem, name) for name in inspect.signature(Problem).parameters})
+    copy.name = " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", str(copy.name)).split())
+    given = [str(name) for name in (*copy.row_names, *copy.column_names)]
+    rows = len(copy.row_names)
+    copy.row_names, copy.column_names = rename(given[:rows]), rename(given[rows:])
+    data = "".join(f"{line}\n" for line in lines(copy)).encode()
+    write_atomically(path, import_module(_COMPRESSORS[compression]).compress(data) if compression else data)
+    changed = [
+        pair for pair in zip(given, (*copy.row_names, *copy.column_names), strict=True) if pair[0] != pair[1]
+    ]
+    if not changed:
+        return ()
+    more = f", and {len(changed) - 1} more" if changed[1:] else ""
+    return (f"names that the format cannot hold were changed ({changed[0][0]!r} to {changed[0][1]!r}{more})",)

@@ -1,0 +1,97 @@
+"""Proofs that an LP is infeasible or unbounded, and their verification, whatever the model's units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparsebp.model.arrays import Vector
+from sparsebp.model.optimality import feasibility_tolerance
+from sparsebp.model.problem import Lp
+
+# A sum this small beside its own terms is rounding error, and counts as 0.
+ROUNDING = 1e-13
+# What a certificate proves must be at least this share of the terms that make it up.
+MARGIN = 1e-9
+
+
+@dataclass(slots=True)
+class Proof:
+    """A certificate, measured. `faults` lists the rows, then the columns.
+
+    A fault is an entry of the wrong sign, as a share of its own terms; `margin` is 0 for no proof at all.
+    """
+
+    faults: Vector
+    margin: float
+
+    @property
+    def holds(self) -> bool:
+        return bool(self.margin >= MARGIN and not self.faults.any())
+
+
+def _sides(lp: Lp) -> tuple[Vector, Vector]:
+    return np.concatenate((lp.row_lower, lp.lower)), np.concatenate((lp.row_upper, lp.upper))
+
+
+def crossed_bound(lp: Lp) -> int | None:
+    """The first of the rows, then the columns, whose lower bound lies above its upper bound."""
+    crossed = np.greater(*_sides(lp))
+    return int(crossed.argmax()) if crossed.any() else None
+
+
+def _without_rounding(sums: Vector, terms: Vector) -> Vector:
+    return np.where(np.abs(sums) <= ROUNDING * terms, 0.0, sums)
+
+
+def farkas_multipliers(lp: Lp, y: Vector) -> tuple[Vector, Vector]:
+    """y followed by z = -Aᵀy, and the size of the terms of each."""
+    terms = lp.A.magnitudes().tdot(np.abs(y))
+    return np.concatenate((y, _without_rounding(-lp.A.tdot(y), terms))), np.concatenate((np.abs(y), terms))
+
+
+def prove_infeasible(lp: Lp, y: Vector) -> Proof:
+    """Farkas's lemma. yᵀ(Ax) + zᵀx = 0 for z = -Aᵀy, yet the bounds keep that sum above a positive number.
+
+    A positive multiplier takes the lower bound, and a negative one the upper. Crossed bounds need no y.
+    """
+    lower, upper = _sides(lp)
+    if (lower > upper).any():
+        return Proof(np.zeros(lower.size), 1.0)
+    multipliers, terms = farkas_multipliers(lp, y)
+    used = multipliers != 0
+    bounds = np.where(used, np.where(multipliers > 0, lower, upper), 0.0)
+    wrong = np.isinf(bounds) | ~np.isfinite(multipliers)
+    bounds[wrong] = 0
+    faults = np.divide(np.abs(multipliers), terms, out=np.zeros(terms.size), where=wrong)
+    return Proof(faults, _share(multipliers.dot(bounds), terms.dot(np.abs(bounds))))
+
+
+def prove_improving(lp: Lp, ray: Vector) -> Proof:
+    """Along the ray the cost falls, and no row or column moves toward a finite bound."""
+    lower, upper = _sides(lp)
+    terms = lp.A.magnitudes().dot(np.abs(ray))
+    motion = np.concatenate((_without_rounding(lp.A.dot(ray), terms), ray))
+    wrong = (motion != 0) & np.isfinite(np.where(motion > 0, upper, lower)) | ~np.isfinite(motion)
+    faults = np.divide(
+        np.abs(motion), np.concatenate((terms, np.abs(ray))), out=np.zeros(wrong.size), where=wrong
+    )
+    return Proof(faults, _share(-lp.c.dot(ray), np.abs(lp.c).dot(np.abs(ray))))
+
+
+def anchor_violations(lp: Lp, x: Vector) -> Vector:
+    """The violations, rows then columns, of the point from which a ray starts, each over 1 + |its bound|.
+
+    The size of x earns no allowance here: far out on a ray, it would hide a conflict between rows.
+    """
+    lower, upper = _sides(lp)
+    value = np.concatenate((lp.A.dot(x), x))
+    below, above = lower - value, value - upper
+    return np.maximum(np.maximum(below, above), 0.0) / (1 + np.abs(np.where(below > above, lower, upper)))
+
+
+def is_anchor(lp: Lp, x: Vector, tol: float) -> bool:
+    return bool(anchor_violations(lp, x).max(initial=0.0) <= feasibility_tolerance(tol))
+
+
+def _share(value: float, terms: float) -> float:
+    return float(value / terms) if 0 < terms < np.inf else 0.0

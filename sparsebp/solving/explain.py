@@ -1,0 +1,128 @@
+"""Why an LP has no optimum, in the user's names: a small conflict, or the columns of a ray."""
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparsebp.linalg.core import OutOfTime
+from sparsebp.model.arrays import Vector
+from sparsebp.model.certificates import crossed_bound, farkas_multipliers
+from sparsebp.model.options import Options
+from sparsebp.model.problem import Lp, Problem, minimisation
+from sparsebp.model.result import Culprit, Explanation, Status
+from sparsebp.solving.optimise import Answer
+from sparsebp.solving.purify import farkas_ray
+from sparsebp.solving.run import Run
+from sparsebp.solving.verdict import decide
+
+
+def explain(problem: Problem, lp: Lp, answer: Answer, run: Run) -> Explanation | None:
+    """A Farkas ray in `answer` is replaced by that of the small conflict."""
+    if answer.ray is None:
+        return None
+    if answer.status == Status.UNBOUNDED:
+        ray = answer.ray
+        moving = sorted(ray.nonzero()[0], key=lambda j: -abs(ray[j]))
+        sides = ("lower", "upper")
+        columns = (
+            Culprit("column", problem.column_names[j], sides[int(ray[j] > 0)], float(ray[j])) for j in moving
+        )
+        return Explanation(tuple(columns), irreducible=False)
+    if (crossed := crossed_bound(lp)) is not None:
+        return Explanation(tuple(_culprit(problem, lp, crossed, sign) for sign in (1, -1)), irreducible=True)
+    run.say("Looking for a small conflict, through auxiliary problems solved by primal-dual")
+    conflict = _Conflict(lp, answer.ray, run)
+    try:
+        conflict.sparsify()
+        irreducible = conflict.filter()
+    except (OutOfTime, KeyboardInterrupt):
+        irreducible = False
+    answer.ray = conflict.y
+    members = (
+        _culprit(problem, lp, int(k), conflict.multipliers[k]) for k in conflict.multipliers.nonzero()[0]
+    )
+    return Explanation(tuple(members), irreducible)
+
+
+def _culprit(problem: Problem, lp: Lp, k: int, sign: float) -> Culprit:
+    side, column = "lower" if sign > 0 else "upper", k - lp.A.rows
+    if column < 0:
+        return Culprit("row", problem.row_names[k], side, float(getattr(lp, f"row_{side}")[k]))
+    return Culprit("column", problem.column_names[column], side, float(getattr(lp, side)[column]))
+
+
+class _Conflict:
+    """A Farkas ray y. Its members are the bounds, of the rows and then the columns, that it uses."""
+
+    def __init__(self, lp: Lp, y: Vector, run: Run) -> None:
+        self._lp, self._run = lp, run
+        self._A = sp.csr_array(lp.A.as_scipy())
+        self._take(y)
+
+    def _take(self, y: Vector) -> None:
+        self.y, self.multipliers = y, farkas_multipliers(self._lp, y)[0]
+
+    def _decide(self, problem: Problem) -> Answer:
+        core = self._run.core
+        core.check_time()
+        quiet = Run(Options(time_limit=max(core.deadline - perf_counter(), 0.0)))
+        quiet.core = core
+        answer = decide(minimisation(problem), quiet)
+        if answer.status == Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        return answer
+
+    def _only(self, multipliers: Vector) -> Lp:
+        """The LP with only the bounds that these multipliers use."""
+        lp, rows = self._lp, self._lp.A.rows
+        lower = np.where(multipliers > 0, np.concatenate((lp.row_lower, lp.lower)), -np.inf)
+        upper = np.where(multipliers < 0, np.concatenate((lp.row_upper, lp.upper)), np.inf)
+        return replace(
+            lp, row_lower=lower[:rows], row_upper=upper[:rows], lower=lower[rows:], upper=upper[rows:]
+        )
+
+    def sparsify(self) -> None:
+        """Move to a vertex of the set of rays, whose members are irreducible (Gleeson and Ryan, 1990).
+
+        Each multiplier gets a factor t ≥ 0. Uneven costs make the optimum unique, and so a vertex.
+        """
+        only, m, rows = self._only(self.multipliers), self.multipliers, self._lp.A.rows
+        members = m.nonzero()[0]
+        sides = np.concatenate((only.row_lower, only.lower)), np.concatenate((only.row_upper, only.upper))
+        shares = m[members] * np.where(m > 0, *sides)[members]
+        balance = sp.hstack([self._A.T, sp.eye_array(self._lp.A.columns)], format="csc")[:, members]
+        matrix = sp.vstack([balance @ sp.diags_array(m[members]), shares[None, :] / shares.sum()])
+        target = np.append(np.zeros(self._lp.A.columns), 1.0)
+        costs = np.random.default_rng(0).uniform(1, 2, members.size)
+        t = np.zeros(m.size)
+        t[members] = self._decide(Problem(costs, matrix, target, target)).x
+        t[t < 1e-7 * t.max()] = 0
+        if (y := farkas_ray(self._only(t * m), t[:rows] * self.y, self._run.core)) is not None:
+            self._take(y)
+
+    def filter(self) -> bool:
+        """Chinneck's deletion filter, on blocks of members. True if each one left was shown to be needed."""
+        tested, proved, block = np.zeros(self.multipliers.size, bool), True, 1
+        while (open_members := ((self.multipliers != 0) & ~tested).nonzero()[0]).size:
+            rest = self.multipliers.copy()
+            rest[open_members[:block]] = 0
+            status = self._try(rest)
+            if status != Status.INFEASIBLE and block == 1:
+                tested[open_members[0]], proved = True, proved and status == Status.OPTIMAL
+            block = 2 * block if status == Status.INFEASIBLE else max(block // 4, 1)
+        return proved
+
+    def _try(self, multipliers: Vector) -> Status:
+        only = self._only(multipliers)
+        rows = multipliers[: only.A.rows].nonzero()[0]
+        A = self._A[rows]
+        columns = np.unique(A.indices)
+        bounds = only.row_lower[rows], only.row_upper[rows], only.lower[columns], only.upper[columns]
+        answer = self._decide(Problem(np.zeros(columns.size), A[:, columns], *bounds))
+        if answer.ray is not None:
+            y = np.zeros(self.y.size)
+            y[rows] = answer.ray
+            self._take(y)
+        return answer.status

@@ -1,0 +1,103 @@
+"""One run of a method on an LP: presolve, standard form, iterations, postsolve, audit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+import numpy as np
+
+from sparsebp.methods.dikin import Dikin
+from sparsebp.methods.driver import Iterate, Method, drive
+from sparsebp.methods.primal_dual import PrimalDual
+from sparsebp.methods.stable import Stable
+from sparsebp.model.arrays import Vector
+from sparsebp.model.optimality import Audit, audit, feasibility_tolerance
+from sparsebp.model.problem import Lp, Standard
+from sparsebp.model.result import Status
+from sparsebp.presolve.reduce import Reduction, presolve
+from sparsebp.presolve.standard import StandardForm
+from sparsebp.solving.run import Run
+
+
+@dataclass
+class Answer:
+    """A point of an LP and its row duals, audited, with the certificate if there is one."""
+
+    x: Vector
+    y: Vector
+    audit: Audit
+    status: Status = Status.NUMERICAL_ERROR
+    cause: str = ""
+    ray: Vector | None = None
+
+
+# Sees each iterate, with the way to take it back to the LP. An answer that it returns ends the run.
+Judge = Callable[[Iterate, Callable[[], Answer]], Answer | None]
+
+
+def reduce(lp: Lp, run: Run) -> Reduction | None:
+    if not run.options.presolve:
+        return None
+    started = perf_counter()
+    reduction = presolve(lp, run.core.deadline)
+    run.presolve_seconds += perf_counter() - started
+    if not reduction.conflict:
+        run.say(f"After presolve: {reduction.lp.describe()}")
+    return reduction
+
+
+def optimise(lp: Lp, reduction: Reduction | None, run: Run, judge: Judge, tol: float) -> Answer:
+    """Run the chosen method until `judge` is content, or else return the best point seen."""
+    if reduction is not None and reduction.conflict:
+        reduction = None
+    form = StandardForm(lp if reduction is None else reduction.lp)
+    verdicts: list[Answer] = []
+
+    def restore(x: Vector, u: Vector) -> Answer:
+        x, y = form.restore(x, u)
+        return audited(lp, *((x, y) if reduction is None else reduction.restore(x, y)), run.tol)
+
+    def status_of(point: Iterate) -> Status | None:
+        if answer := judge(point, lambda: restore(point.x, point.u)):
+            verdicts.append(answer)
+        return answer.status if answer else None
+
+    outcome = drive(_method(form.model, run, tol), status_of, run.report, run.iterations_left)
+    if verdicts:
+        return verdicts[0]
+    best = outcome.best
+    answer = (
+        restore(best.x, best.u) if best else audited(lp, np.zeros(lp.A.columns), np.zeros(lp.A.rows), tol)
+    )
+    answer.status, answer.cause = outcome.status, outcome.cause
+    return answer
+
+
+def optimal(point: Iterate, restore: Callable[[], Answer], tol: float) -> Answer | None:
+    """The answer, if it passes the audit.
+
+    The scaled residuals must be small too: unlike the audit, they ignore the user's units.
+    """
+    if point.gap > 0.8 * tol or max(point.primal, point.dual) > feasibility_tolerance(tol):
+        return None
+    answer = restore()
+    answer.status = Status.OPTIMAL
+    return answer if answer.audit.is_optimal(tol) else None
+
+
+def audited(lp: Lp, x: Vector, y: Vector, tol: float) -> Answer:
+    """Put x within its bounds and give y the signs that its rows allow, then measure what is left."""
+    x, y = np.minimum(np.maximum(x, lp.lower), lp.upper), lp.signed(y)
+    return Answer(x, y, audit(lp, x, y, tol))
+
+
+def _method(model: Standard, run: Run, tol: float) -> Method:
+    options = run.options
+    run.begin_method()
+    if options.method == "newton":
+        from sparsebp.methods.newton import Newton
+
+        return Newton(model, run.core, replace(options, tol=tol))
+    if options.method == "stable":
+        return Stable(model, run.core, tol, str(options.transform or "exponential"), options.tau)
+    return (Dikin if options.method == "dikin" else PrimalDual)(model, run.core, tol)

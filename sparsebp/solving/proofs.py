@@ -1,0 +1,99 @@
+"""The search for a certificate: in a method's own iterates, or else through auxiliary problems."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sparsebp.methods.driver import Iterate
+from sparsebp.model.arrays import Vector
+from sparsebp.model.certificates import is_anchor
+from sparsebp.model.problem import Lp
+from sparsebp.model.result import Status
+from sparsebp.solving.auxiliary import least_violation, steepest_ray
+from sparsebp.solving.optimise import Answer, audited, optimise, reduce
+from sparsebp.solving.purify import farkas_ray, improving_ray
+from sparsebp.solving.run import Run
+
+# An auxiliary problem is solved as far as the arithmetic allows, unless it gives its answer earlier.
+_AUXILIARY_TOL = 1e-12
+
+
+class Diagnosis:
+    """Why an LP has no optimum. Each auxiliary problem is solved once at most, by the user's method."""
+
+    def __init__(self, lp: Lp, run: Run) -> None:
+        self._lp, self._run = lp, run
+        self._ray: Vector | None = None
+        self._exhausted = False
+
+    def infeasible(self, answer: Answer) -> Answer | None:
+        """`answer` with the status `infeasible`, if its row duals lead to a Farkas ray."""
+        answer.ray = farkas_ray(self._lp, answer.y, self._run.core)
+        if answer.ray is None:
+            return None
+        answer.status, answer.cause = Status.INFEASIBLE, ""
+        return answer
+
+    def has_ray(self, direction: Vector) -> bool:
+        """Whether an improving ray is known, once `direction` has been tried."""
+        if self._ray is None:
+            self._ray = improving_ray(self._lp, direction, self._run.core)
+        return self._ray is not None
+
+    def verdict(self, best: Answer | None = None) -> Answer | None:
+        """A proved status, a limit that was reached on the way, or None. `best` is the main run's point."""
+        if self._exhausted:
+            return None
+        self._exhausted, lp = True, self._lp
+        answer = self._solve("the least violation of the rows", least_violation(lp), self._feasibility)
+        if answer.status == Status.INFEASIBLE:
+            return answer
+        if answer.status == Status.OPTIMAL:
+            anchor = answer
+            if self._ray is None:
+                answer = self._solve("the steepest ray", steepest_ray(lp), self._recession)
+            if self._ray is not None:
+                anchor.status, anchor.ray = Status.UNBOUNDED, self._ray
+                return anchor
+        if answer.status in (Status.OPTIMAL, Status.NUMERICAL_ERROR):
+            return None
+        best = best or self._on_model(answer)
+        best.status, best.cause = answer.status, ""
+        return best
+
+    def _solve(self, title: str, auxiliary: Lp, examine: Callable[[Answer], Answer | None]) -> Answer:
+        run, due = self._run, 1e-3
+        run.say(f"Auxiliary problem, for a certificate: {title}")
+
+        def judge(point: Iterate, restore: Callable[[], Answer]) -> Answer | None:
+            nonlocal due
+            # Examining costs factorizations, so it waits for each new digit.
+            if (error := max(point.gap, point.primal)) > due:
+                return None
+            due = error / 5
+            if (answer := examine(restore())) or point.error > _AUXILIARY_TOL:
+                return answer
+            return restore()
+
+        with run.auxiliary():
+            answer = optimise(auxiliary, reduce(auxiliary, run), run, judge, _AUXILIARY_TOL)
+        return (answer.status == Status.NUMERICAL_ERROR and examine(answer)) or answer
+
+    def _on_model(self, answer: Answer) -> Answer:
+        return audited(self._lp, answer.x[: self._lp.A.columns], answer.y, self._run.tol)
+
+    def _feasibility(self, elastic: Answer) -> Answer | None:
+        """Infeasible; or `optimal`, which here stands for a feasible point."""
+        answer = self._on_model(elastic)
+        if self.infeasible(answer):
+            return answer
+        # In small units any point looks feasible, so the scaled violation must have vanished too.
+        if elastic.audit.objective <= self._run.tol and is_anchor(self._lp, answer.x, self._run.tol):
+            answer = audited(self._lp, answer.x, np.zeros(answer.y.size), self._run.tol)
+            answer.status = Status.OPTIMAL
+            return answer
+        return None
+
+    def _recession(self, answer: Answer) -> Answer | None:
+        answer.status = Status.OPTIMAL
+        return answer if self.has_ray(answer.x) else None

@@ -1,0 +1,32 @@
+"""The spread of a model's numbers, which is the commonest cause of numerical trouble."""
+
+import numpy as np
+
+from sparsebp.model.problem import Lp
+from sparsebp.solving.run import Run
+
+# Beyond this ratio within one kind of number, fewer digits are left than the tolerance asks for.
+_EXTREME = 1e12
+
+
+def report_ranges(lp: Lp, run: Run) -> None:
+    """Log the magnitudes of the finite nonzero numbers of each kind, and warn of extreme ones."""
+    kinds = {
+        "matrix": lp.A.data,
+        "costs": lp.c,
+        "row bounds": np.concatenate((lp.row_lower, lp.row_upper)),
+        "column bounds": np.concatenate((lp.lower, lp.upper)),
+    }
+    spans, extreme = [], []
+    for kind, values in kinds.items():
+        sizes = np.abs(values)
+        sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+        if sizes.size:
+            least, most = sizes.min(), sizes.max()
+            spans.append(f"{kind} {least:.0e} to {most:.0e}")
+            if max(most / least, most, 1 / least) > _EXTREME:
+                extreme.append(spans[-1])
+    run.say(f"Ranges: {', '.join(spans) or 'no nonzero numbers'}")
+    if extreme:
+        advice = "if the solve is slow or fails, choose other units or drop bounds that stand for infinity"
+        run.warnings.append(f"extreme coefficient ranges ({', '.join(extreme)}); {advice}")

@@ -1,0 +1,65 @@
+"""The verdict on an LP: an audited optimum, a verified certificate, or an honest failure."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sparsebp.linalg.core import Breakdown, OutOfTime
+from sparsebp.methods.driver import Iterate
+from sparsebp.model.certificates import crossed_bound
+from sparsebp.model.problem import Lp
+from sparsebp.model.result import Status
+from sparsebp.solving.optimise import Answer, audited, optimal, optimise, reduce
+from sparsebp.solving.proofs import Diagnosis
+from sparsebp.solving.run import Run
+
+
+def decide(lp: Lp, run: Run) -> Answer:
+    """Solve `lp`. Neither presolve nor a method has the last word: every status is checked on `lp` itself."""
+    if crossed_bound(lp) is not None:
+        answer = _origin(lp, run)
+        answer.status, answer.ray = Status.INFEASIBLE, np.zeros(lp.A.rows)
+        return answer
+    diagnosis, best = Diagnosis(lp, run), None
+    try:
+        reduction = reduce(lp, run)
+        if reduction is not None and reduction.conflict:
+            run.say("Presolve met a conflict, which has yet to be proved")
+            if proved := diagnosis.verdict():
+                return proved
+            run.say("No proof was found; solving without presolve")
+        best = optimise(lp, reduction, run, _Watch(diagnosis, run.tol), run.tol)
+        return (best.status == Status.NUMERICAL_ERROR and diagnosis.verdict(best)) or best
+    except (OutOfTime, KeyboardInterrupt) as stop:
+        best = best or _origin(lp, run)
+        best.status, best.cause = Status.TIME_LIMIT if isinstance(stop, OutOfTime) else Status.INTERRUPTED, ""
+        return best
+
+
+def _origin(lp: Lp, run: Run) -> Answer:
+    return audited(lp, np.zeros(lp.A.columns), np.zeros(lp.A.rows), run.tol)
+
+
+class _Watch:
+    """Judges the iterates of the main run: optimal, or running off along a ray."""
+
+    def __init__(self, diagnosis: Diagnosis, tol: float) -> None:
+        self._diagnosis, self._tol = diagnosis, tol
+        # On the scaled model, sizes from which x or u is tried as a ray; raised after each try.
+        self._large_x = self._large_u = 1e7
+
+    def __call__(self, point: Iterate, restore: Callable[[], Answer]) -> Answer | None:
+        if answer := optimal(point, restore, self._tol):
+            return answer
+        x_size, u_size = np.sqrt(point.x.dot(point.x)), np.sqrt(point.u.dot(point.u))
+        if u_size > self._large_u and point.primal > self._tol:
+            self._large_u = 30 * u_size
+            if answer := self._diagnosis.infeasible(restore()):
+                return answer
+        if x_size > self._large_x and point.dual > self._tol:
+            self._large_x = 30 * x_size
+            if self._diagnosis.has_ray(restore().x):
+                raise Breakdown("the cost falls along a ray, but no feasible point was found")
+        if max(x_size, u_size) > 1e40:
+            raise Breakdown("the iterates diverged")
+        return None

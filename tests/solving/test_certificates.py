@@ -1,0 +1,103 @@
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import sparsebp
+from sparsebp import Problem, solve
+from sparsebp.model.verification import verify
+
+METHODS = ["primal-dual", "stable", "dikin"]
+
+
+def accepted(problem, result):
+    return all(test.passed for test in verify(problem, result, result.tol))
+
+
+def listed(folder):
+    with (folder / "expected.csv").open() as table:
+        return list(csv.DictReader(table))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_netlibs_infeasible_set(data, method):
+    unproved = []
+    for row in listed(data / "infeasible"):
+        problem = sparsebp.read(data / "infeasible" / row["file"])
+        result = solve(problem, method=method)
+        if result.status == "infeasible":
+            assert accepted(problem, result), row["file"]
+            tampered = result.ray.copy()
+            tampered[np.abs(tampered).argmax()] *= -1
+            assert not accepted(problem, replace(result, ray=tampered)), row["file"]
+        elif result.status == "optimal":
+            assert row["file"] == "cplex2.mps.gz" and accepted(problem, result)
+        else:
+            assert result.status != "unbounded"
+            unproved.append(row["file"])
+    assert len(unproved) <= (0 if method == "primal-dual" else 2), unproved
+
+
+def disguised(problem, seed):
+    """Rows and columns shuffled, and multiplied by factors between 1e-3 and 1e3."""
+    rng = np.random.default_rng(seed)
+    (R, i), (C, j) = ((10 ** rng.uniform(-3, 3, size), rng.permutation(size)) for size in problem.A.shape)
+    A = (sp.diags_array(R) @ problem.A @ sp.diags_array(C)).tocsr()[i][:, j]
+    rows = (problem.row_lower * R)[i], (problem.row_upper * R)[i]
+    columns = (problem.lower / C)[j], (problem.upper / C)[j]
+    return Problem((problem.c * C)[j], A, *rows, *columns, offset=problem.offset, maximize=problem.maximize)
+
+
+@pytest.mark.parametrize("method", ["primal-dual", "stable"])
+def test_shuffled_and_rescaled_netlib(data, method):
+    missed = []
+    for row in listed(data / "netlib"):
+        if row["file"].split(".")[0] in ("dfl001", "qap12", "qap15", "pilot87"):
+            continue
+        result = solve(disguised(sparsebp.read(data / "netlib" / row["file"]), 0), method=method)
+        assert result.status not in ("infeasible", "unbounded"), row["file"]
+        if result.status == "optimal":
+            assert result.objective == pytest.approx(float(row["objective"]), rel=1e-6, abs=1e-6), row["file"]
+        else:
+            missed.append(row["file"])
+    assert len(missed) <= (2 if method == "primal-dual" else 8), missed
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("method", METHODS)
+class TestHardCalls:
+    def test_a_huge_optimum_is_neither_infeasible_nor_unbounded(self, method, presolve):
+        chain = np.eye(14) - 10 * np.eye(14, k=-1)
+        for sense, sides in ((False, {"row_lower": np.eye(14)[0]}), (True, {"row_upper": np.eye(14)[0]})):
+            result = solve(Problem(np.eye(14)[-1], chain, **sides, maximize=sense), method, presolve=presolve)
+            assert result.status not in ("infeasible", "unbounded")
+            assert result.status != "optimal" or result.objective == pytest.approx(1e13, rel=1e-6)
+
+    def test_a_tiny_cost_is_still_unbounded(self, method, presolve):
+        problem = Problem([-1e-11, 0], [[1, -1]], row_upper=1)
+        assert solve(problem, method, presolve=presolve).status == "unbounded"
+
+    def test_a_conflict_in_tiny_units_is_still_infeasible(self, method, presolve):
+        problem = Problem([1, 1], [[1e-10, 1e-10], [1e-10, 2e-10]], [3e-10, None], [None, 1e-10])
+        assert solve(problem, method, presolve=presolve).status == "infeasible"
+
+    def test_a_ray_does_not_hide_a_conflict(self, method, presolve):
+        problem = Problem([-1, -1], [[1, -1], [-1, 1]], row_lower=[1e-3, 1e-3])
+        assert solve(problem, method, presolve=presolve).status == "infeasible"
+
+
+def test_the_log_names_an_auxiliary_problem():
+    lines = []
+    result = solve(Problem([1, 1], [[1, 1]], row_upper=-1), log=lines.append)
+    assert result.status == "infeasible" and np.isnan(result.objective)
+    assert any(line.startswith("Auxiliary problem") for line in lines)
+
+
+def test_extreme_ranges_are_logged_and_warned_of():
+    lines = []
+    result = solve(Problem([1, 1], [[1e-9, 1e8]], row_lower=1), log=lines.append)
+    assert "Ranges: matrix 1e-09 to 1e+08, costs 1e+00 to 1e+00, row bounds 1e+00 to 1e+00" in lines
+    assert "extreme coefficient ranges (matrix" in result.warnings[0]
+    assert not solve(Problem([1, 1], [[1, 2]], row_lower=1)).warnings
