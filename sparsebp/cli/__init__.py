@@ -1,11 +1,11 @@
 """The command line: arguments and printing. Each subcommand is a module with `configure` and `run`."""
 
+import errno
 import io
-import os
 import sys
 from collections.abc import Sequence
 
-from sparsebp.cli.terminal import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, tell
+from sparsebp.cli.terminal import BAD_INPUT, INTERRUPTED, OUT_OF_MEMORY, OutputLost, tell
 from sparsebp.model.errors import InputError
 
 
@@ -19,19 +19,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from sparsebp.cli.parser import build_parser
 
         parsed = build_parser().parse_args(arguments)
-        code = parsed.run(parsed)
-        print(end="", flush=True)
-        return code
+        return parsed.run(parsed)
     except InputError as error:
-        tell(f"sparsebp: error: {error}")
-        return BAD_INPUT
-    except MemoryError:
-        tell("sparsebp: error: out of memory")
-        return 1
+        message, code = f"error: {error}", BAD_INPUT
+    except OutputLost as error:
+        message, code = f"error: {error}", error.code
     except KeyboardInterrupt:
-        tell("sparsebp: interrupted")
-        return INTERRUPTED
-    except BrokenPipeError:
-        # The reader left, as `head` does. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
+        message, code = "interrupted", INTERRUPTED
+    except Exception as error:
+        if not _is_out_of_memory(error):
+            raise
+        message, code = "error: out of memory; free some, or raise the limit (ulimit -v)", OUT_OF_MEMORY
+    # Out here the traceback, and the arrays that it held, are gone.
+    tell(f"sparsebp: {message}")
+    return code
+
+
+def _is_out_of_memory(error: Exception) -> bool:
+    """The loader, the system and scikit-sparse each have their own way to say so."""
+    if isinstance(error, ImportError):
+        return "failed to map segment" in str(error) or "allocate memory" in str(error)
+    if isinstance(error, OSError):
+        return error.errno == errno.ENOMEM
+    return isinstance(error, MemoryError) or type(error).__name__ == "CholmodOutOfMemoryError"

@@ -64,8 +64,6 @@ def as_text(
         lines["Cross-check"] = _describe(check)
     if result.explanation is not None:
         lines["Explanation"] = ("\n" + " " * 15).join(_explain(result.status, result.explanation))
-    elif result.ray is not None:
-        lines["Next"] = "--explain names the cause; --solution writes the certificate"
     return "\n".join(f"{label:<13}{text}" for label, text in lines.items())
 
 
@@ -78,7 +76,7 @@ def _explain(status: str, explanation: Explanation) -> list[str]:
         return ["nothing stops these columns from moving together; a bound or a row may be missing", *moves]
     bounds = [f"{m.kind} {m.name} {'>=' if m.side == 'lower' else '<='} {m.value:.12g}" for m in members]
     size = "irreducible: each is needed" if explanation.irreducible else "perhaps not all are needed"
-    return [f"these bounds cannot hold together ({size})", *bounds]
+    return [f"these {len(bounds)} bounds cannot hold together ({size}); relax or correct one", *bounds]
 
 
 def _model(problem: Problem | NonlinearProblem) -> dict[str, Any]:

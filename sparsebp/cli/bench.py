@@ -6,7 +6,7 @@ import argparse
 import math
 from typing import TYPE_CHECKING
 
-from sparsebp.cli.terminal import warn
+from sparsebp.cli.terminal import show, warn
 from sparsebp.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,14 +39,14 @@ def run(arguments: argparse.Namespace) -> int:
     solvers = _choose_solvers(arguments.solvers, not all(nonlinear), any(nonlinear))
 
     width = max(len(instance.path.name) for instance in instances) + 2
-    print(f"{'file':<{width}}{'solver':<15}{'status':<19}{'error':>8}{'iterations':>12}{'seconds':>10}")
+    show(f"{'file':<{width}}{'solver':<15}{'status':<19}{'error':>8}{'iterations':>12}{'seconds':>10}")
     finished: list[dict[str, Run]] = []
     try:
         for instance in instances:
             runs = {}
             for one in run_instance(instance, solvers, arguments.time_limit, arguments.repeat, arguments.tol):
                 runs[one.solver] = one
-                print(f"{instance.path.name:<{width}}{_line(one)}", flush=True)
+                show(f"{instance.path.name:<{width}}{_line(one)}")
             finished.append(runs)
     finally:
         # After Ctrl-C, the files that every solver finished still count.
@@ -89,7 +89,7 @@ def _print_summary(finished: list[dict[str, Run]], solvers: list[str], nonlinear
     bases = [name for name in solvers if name in (*PEERS, IPOPT)] or solvers[:1]
     titles = f"{'optimal':>9}{'as good':>9}" if nonlinear else ""
     titles += "".join(f"{'/ ' + base:>18}" for base in bases)
-    print(f"\n{'solver':<15}{'solved':>10}{'wrong':>7}{titles}")
+    show(f"\n{'solver':<15}{'solved':>10}{'wrong':>7}{titles}")
     for solver in solvers:
         solved = f"{sum(runs[solver].solved for runs in finished)}/{len(finished)}"
         wrong = sum(runs[solver].wrong for runs in finished)
@@ -98,12 +98,12 @@ def _print_summary(finished: list[dict[str, Run]], solvers: list[str], nonlinear
         if nonlinear:
             claimed = sum(runs[solver].status == "optimal" for runs in finished)
             cells = f"{claimed:>9}{sum(runs[solver].as_good for runs in finished):>9}{cells}"
-        print(f"{solver:<15}{solved:>10}{wrong:>7}{cells}")
-    print("\nTime ratios are geometric means over the files that both solved (their number in brackets).")
+        show(f"{solver:<15}{solved:>10}{wrong:>7}{cells}")
+    show("\nTime ratios are geometric means over the files that both solved (their number in brackets).")
     if nonlinear:
-        print("For .nl files they are over those that both call optimal. Solved: also passes our Kuhn-Tucker")
-        print("test, evaluated afresh. As good: solved, and no worse than expected.csv to 1e-5.")
-    print("One thread each; presolve is counted and reading is not.")
+        show("For .nl files they are over those that both call optimal. Solved: also passes our Kuhn-Tucker")
+        show("test, evaluated afresh. As good: solved, and no worse than expected.csv to 1e-5.")
+    show("One thread each; presolve is counted and reading is not.")
 
 
 def _figure(value: float, style: str) -> str:

@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 import sparsebp
-from sparsebp.cli.terminal import warn
+from sparsebp.cli.terminal import show, warn
 from sparsebp.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,21 +39,24 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(error.cause, arguments.solution) from None
     tol = arguments.tol or (solution.tol if 0 < solution.tol < _LOOSEST_STATED_TOL else _LOOSEST_STATED_TOL)
     tests = verify(problem, solution, tol)
-    print("\n".join(line for test in tests for line in _lines(test)))
+    show("\n".join(line for test in tests for line in _lines(test)))
     claim = _CLAIMS.get(solution.status, f"the point is optimal to {tol:g}")
     if all(test.passed for test in tests):
-        print(f"Verified: {claim}.")
+        show(f"Verified: {claim}.")
         return 0
-    print(f"Rejected: the file does not show that {claim}.")
-    if solution.tol > tol and solution.status not in _CLAIMS:
-        print(
+    show(f"Rejected: the file does not show that {claim}.")
+    if solution.status not in (*_CLAIMS, "optimal"):
+        show(f"Nor does it claim to: its status is {solution.status}.")
+    elif solution.tol > tol and solution.status not in _CLAIMS:
+        show(
             f"It was solved to {solution.tol:g}; to check it at that tolerance, give --tol {solution.tol:g}."
         )
     return 1
 
 
 def _lines(test: Test) -> list[str]:
-    limit = f"at {'least' if test.at_least else 'most'} {test.limit:.0e}"
-    head = f"{'ok' if test.passed else 'FAILED':<7}{test.name}: {test.value:.1e} ({limit})"
+    limit = f"at {'least' if test.at_least else 'most'} {test.limit:g}"
+    value = f"{test.value:.1e}" if test.value else "0"
+    head = f"{'ok' if test.passed else 'FAILED':<7}{test.name}: {value} ({limit})"
     worst = test.worst[: 1 if test.passed else None]
-    return [head, *(f"{'':<9}{name}: {value:.1e}" for name, value in worst)]
+    return [head, *(f"{'':<9}{name}: {size:.1e}" for name, size in worst)]

@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 from sparsebp import __version__
 from sparsebp.cli import bench, check, convert, solve
+from sparsebp.cli.terminal import show
 from sparsebp.model.errors import InputError
 
 COMMANDS = {"solve": solve, "check": check, "convert": convert, "bench": bench}
@@ -15,6 +16,9 @@ class _Parser(argparse.ArgumentParser):
         # An abbreviation that works today would break when a later flag shares its start.
         super().__init__(allow_abbrev=False, **keywords)
 
+    def print_help(self, file: Any = None) -> None:
+        show(self.format_help(), end="")
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 
@@ -23,7 +27,7 @@ class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
         from sparsebp.linalg.backends import describe
 
-        print(f"sparsebp {__version__}\n{describe()}")
+        show(f"sparsebp {__version__}\n{describe()}")
         parser.exit()
 
 

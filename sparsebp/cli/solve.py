@@ -1,15 +1,24 @@
 """`sparsebp solve`."""
 
+from __future__ import annotations
+
 import argparse
 import os
 import time
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 import sparsebp
 from sparsebp.cli.answer import as_json, as_text
-from sparsebp.cli.terminal import EXIT_CODES, INTERRUPTED, tell, warn
+from sparsebp.cli.terminal import EXIT_CODES, INTERRUPTED, OutputLost, show, tell, warn
 from sparsebp.model.errors import InputError
 from sparsebp.model.options import METHODS, TRANSFORMS, parse_options
+
+if TYPE_CHECKING:
+    from sparsebp.model.nonlinear import NonlinearProblem
+    from sparsebp.model.problem import Problem
+    from sparsebp.model.result import Result
+    from sparsebp.sweep.cross_check import CrossCheck
 
 SUMMARY = "solve the model in a file"
 # The flags that reach `sparsebp.solve` as keywords of the same name.
@@ -42,6 +51,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    # Loaded before the solve, which may leave no memory to load them in.
+    from sparsebp.formats.solution import write_solution
+    from sparsebp.solving.run import deferring_ctrl_c
+
     keywords = _solver_keywords(arguments)
     _check_destinations(arguments)
 
@@ -50,28 +63,43 @@ def run(arguments: argparse.Namespace) -> int:
     problem = read(arguments.file)
     read_seconds = time.perf_counter() - start
     warn(problem.warnings)
-    result = sparsebp.solve(problem, log=None if arguments.quiet else tell, **keywords)
-    warn(warning for warning in result.warnings if warning not in problem.warnings)
-
-    code, check = EXIT_CODES[result.status], None
+    describe, result = as_json if arguments.json else as_text, None
     try:
-        if arguments.solution is not None:
-            from sparsebp.formats.solution import write_solution
-
-            write_solution(arguments.solution, problem, result)
-        if arguments.plot is not None:
-            from sparsebp.formats.plot import write_plot
-
-            write_plot(arguments.plot, problem.name, result)
-        if arguments.cross_check and code != INTERRUPTED:
-            from sparsebp.sweep.cross_check import cross_check
-
-            check = cross_check(arguments.file, problem, result, arguments.time_limit, arguments.threads)
-            warn([check.note] if check.note else [])
-    finally:
+        with deferring_ctrl_c() as ctrl_c:
+            result = sparsebp.solve(problem, log=None if arguments.quiet else tell, **keywords)
+            # An impatient press must not cost the file. A pipe that nobody reads can still be left.
+            ctrl_c.patience = ctrl_c.presses + 2
+            warn(warning for warning in result.warnings if warning not in problem.warnings)
+            if arguments.solution is not None:
+                write_solution(arguments.solution, problem, result)
+        code = INTERRUPTED if ctrl_c.presses else EXIT_CODES[result.status]
+        check = _extras(arguments, problem, result, hurried=code == INTERRUPTED)
+    except BaseException:
         # Neither a full disk nor Ctrl-C during the cross-check may cost the answer.
-        print((as_json if arguments.json else as_text)(problem, result, read_seconds, check))
-    return code
+        if result is not None:
+            with suppress(OutputLost):
+                show(describe(problem, result, read_seconds, None))
+        raise
+    with deferring_ctrl_c() as ctrl_c:
+        show(describe(problem, result, read_seconds, check))
+    return INTERRUPTED if ctrl_c.presses else code
+
+
+def _extras(
+    arguments: argparse.Namespace, problem: Problem | NonlinearProblem, result: Result, hurried: bool
+) -> CrossCheck | None:
+    """The plot and the cross-check."""
+    if arguments.plot is not None:
+        from sparsebp.formats.plot import write_plot
+
+        write_plot(arguments.plot, problem.name, result)
+    if hurried or not arguments.cross_check:
+        return None
+    from sparsebp.sweep.cross_check import cross_check
+
+    check = cross_check(arguments.file, problem, result, arguments.time_limit, arguments.threads)
+    warn([check.note] if check.note else [])
+    return check
 
 
 def _numbers(text: str) -> float | list[float]:

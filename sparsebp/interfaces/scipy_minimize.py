@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from sparsebp.interfaces.scipy_model import Objective, as_blocks, assemble, split_bounds
-from sparsebp.linalg.threads import single_threaded
 from sparsebp.methods.driver import Iterate
 from sparsebp.model.arrays import as_vector
 from sparsebp.model.errors import InputError
@@ -59,7 +58,7 @@ def minimize(
         raise InputError("x0 must hold at least one variable")
     objective = Objective(fun, args if isinstance(args, tuple) else (args,), jac, hess, hessp)
     lower, upper = split_bounds(bounds, start.size)
-    with single_threaded(), np.errstate(all="ignore"):
+    with run.under_way():
         probe = start if run.options.step is not None else push_inside(start, lower, upper, 1e-2)
         problem = assemble(objective, as_blocks(constraints, probe, lower, upper), start, lower, upper)
         return _as_scipy(solve_nonlinear(problem, run), problem, objective)
@@ -83,17 +82,15 @@ class _WatchedRun(Run):
         super().__init__(options)
         self._watch = None if callback is None else _adapt(callback)
 
-    def report(self, point: Iterate) -> bool:
+    def report(self, point: Iterate) -> Status | None:
         stop = super().report(point)
         if self._watch is None or not self.iterations:
             return stop
         try:
-            return (
-                self._watch(OptimizeResult(x=point.x.copy(), fun=point.objective, nit=self.iterations))
-                or stop
-            )
+            asked = self._watch(OptimizeResult(x=point.x.copy(), fun=point.objective, nit=self.iterations))
         except StopIteration:
-            return True
+            asked = True
+        return Status.INTERRUPTED if asked else stop
 
 
 def _adapt(callback: Callable[..., Any]) -> Callable[[OptimizeResult], bool]:

@@ -3,17 +3,24 @@
 import functools
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+T = TypeVar("T")
+
 _lock = threading.Lock()
-# Solves under way, and the settings that the first of them found.
+# Solves under way, and by file each BLAS with the thread count that the first of them found.
 _solves = 0
-_saved_threads: list[tuple[Any, int]] = []
-_saved_levels: list[tuple[Any, int]] = []
+_saved: dict[str, tuple[Any, int]] = {}
+# A BLAS has one thread count for the whole process, so solves take turns in CHOLMOD.
+_turn = threading.RLock()
+_wanted = threading.local()
+# The folders of the BLAS that NumPy and SciPy bring for themselves. CHOLMOD never calls those.
+_PRIVATE = {"numpy", "numpy.libs", "scipy", "scipy.libs"}
 
 
 def available_cores() -> int:
@@ -35,33 +42,51 @@ def blas_libraries() -> list[Any]:
 
 
 def set_blas_threads(count: int) -> None:
-    for library, _ in _saved_threads:
-        library.set_num_threads(count)
+    """Set the BLAS threads of the calls that this thread makes through `in_turn`."""
+    _wanted.count = count
+
+
+def in_turn(call: Callable[..., T], *arguments: Any) -> T:
+    """Call CHOLMOD with this thread's own BLAS setting, which no other solve sees or changes."""
+    with _turn:
+        if (count := getattr(_wanted, "count", 1)) == 1:
+            return call(*arguments)
+        shared = [
+            library for path, (library, _) in list(_saved.items()) if not _PRIVATE & {*Path(path).parts[-3:]}
+        ]
+        try:
+            for library in shared:
+                library.set_num_threads(count)
+            return call(*arguments)
+        finally:
+            for library in shared:
+                library.set_num_threads(1)
 
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
     """One BLAS thread and no OpenMP team, which CHOLMOD starts with four threads on any machine."""
     global _solves
+    # OpenMP keeps this setting for each thread.
+    runtimes = [library.dynlib for library in _libraries() if library.user_api == "openmp"]
+    levels = [runtime.omp_get_max_active_levels() for runtime in runtimes]
     with _lock:
-        if _solves == 0:
-            runtimes = [library.dynlib for library in _libraries() if library.user_api == "openmp"]
-            _saved_threads[:] = [(library, library.get_num_threads()) for library in blas_libraries()]
-            _saved_levels[:] = [(runtime, runtime.omp_get_max_active_levels()) for runtime in runtimes]
-            set_blas_threads(1)
+        # A library may have been loaded since the first solve began.
+        for library in blas_libraries():
+            if library.filepath not in _saved:
+                _saved[library.filepath] = library, library.get_num_threads()
+                library.set_num_threads(1)
         _solves += 1
-        # OpenMP keeps this setting for each thread.
-        for runtime, _ in _saved_levels:
-            runtime.omp_set_max_active_levels(0)
     try:
+        for runtime in runtimes:
+            runtime.omp_set_max_active_levels(0)
         yield
     finally:
+        for runtime, level in zip(runtimes, levels, strict=True):
+            runtime.omp_set_max_active_levels(level)
         with _lock:
             _solves -= 1
-            for runtime, levels in _saved_levels:
-                runtime.omp_set_max_active_levels(levels)
             if _solves == 0:
-                for library, count in _saved_threads:
+                for library, count in _saved.values():
                     library.set_num_threads(count)
-                _saved_threads.clear()
-                _saved_levels.clear()
+                _saved.clear()

@@ -21,6 +21,8 @@ class Iterate:
     dual: float
     gap: float
     step: float = 0.0
+    # Multipliers that the method suspects of proving infeasibility.
+    ray: Vector | None = None
 
     @property
     def error(self) -> float:
@@ -53,10 +55,10 @@ class Outcome:
 def drive(
     method: Method,
     judge: Callable[[Iterate], Status | None],
-    report: Callable[[Iterate], bool],
+    report: Callable[[Iterate], Status | None],
     max_iterations: int | None = None,
 ) -> Outcome:
-    """Iterate until `judge` gives a status. `report` sees each point, and returns True to stop."""
+    """Iterate until `judge` gives a status. `report` sees each point, and may give a reason to stop."""
     limit = method.iteration_limit if max_iterations is None else max_iterations
     best, progress = None, _Progress()
     # With a fixed step the user asks for the paper's sequence, not for its best member.
@@ -72,7 +74,7 @@ def drive(
             if status := judge(point):
                 return Outcome(status, point)
             if stop:
-                return Outcome(Status.INTERRUPTED, best)
+                return Outcome(stop, best)
             if progress.idle_for(point) > method.patience:
                 raise Breakdown("the iterates stopped improving")
     except Breakdown as error:

@@ -7,12 +7,12 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from sparsebp.model.arrays import Vector, as_bounds, as_names, as_vector
+from sparsebp.model.arrays import Vector, as_vector
 from sparsebp.model.errors import InputError
-from sparsebp.model.problem import Problem
+from sparsebp.model.problem import BaseProblem, Problem
 
 
-class NonlinearProblem:
+class NonlinearProblem(BaseProblem):
     """Minimise or maximise f(x) subject to row_lower ≤ c(x) ≤ row_upper and lower ≤ x ≤ upper, from x0.
 
     objective(x)                     f(x)
@@ -54,17 +54,9 @@ class NonlinearProblem:
             if not callable(function) and (function is not None or label == "objective"):
                 raise InputError(f"{label} must be a function, not a {type(function).__name__}")
         self.x0 = as_vector("x0", x0)
-        rows, columns = _count_rows(constraints is not None, row_lower, row_upper), self.x0.size
-        self.row_lower = as_bounds("row_lower", row_lower, rows, -np.inf)
-        self.row_upper = as_bounds("row_upper", row_upper, rows, np.inf)
-        self.lower = as_bounds("lower", lower, columns, -np.inf)
-        self.upper = as_bounds("upper", upper, columns, np.inf)
-        self.maximize = bool(maximize)
-        self.name = name
-        self.row_names = as_names("row_names", row_names, rows, "r")
-        self.column_names = as_names("column_names", column_names, columns, "x")
-        self.integer = as_vector("integer", integer, columns) != 0
-        self.warnings = tuple(warnings)
+        rows = _count_rows(constraints is not None, row_lower, row_upper)
+        self._set_bounds((rows, self.x0.size), row_lower, row_upper, lower, upper)
+        self._set_labels(maximize, name, row_names, column_names, integer, warnings)
 
     def __repr__(self) -> str:
         return f"<NonlinearProblem {self.name!r}: {self.row_lower.size} rows, {self.x0.size} columns>"

@@ -11,7 +11,41 @@ from sparsebp.model.arrays import Vector, as_bounds, as_matrix, as_names, as_vec
 from sparsebp.model.sparse import Sparse
 
 
-class Problem:
+class BaseProblem:
+    """What linear and nonlinear problems share: bounds, names and flags."""
+
+    def _set_bounds(
+        self,
+        shape: tuple[int, int],
+        row_lower: ArrayLike | None,
+        row_upper: ArrayLike | None,
+        lower: ArrayLike | None,
+        upper: ArrayLike | None,
+    ) -> None:
+        rows, columns = shape
+        self.row_lower = as_bounds("row_lower", row_lower, rows, -np.inf)
+        self.row_upper = as_bounds("row_upper", row_upper, rows, np.inf)
+        self.lower = as_bounds("lower", lower, columns, -np.inf)
+        self.upper = as_bounds("upper", upper, columns, np.inf)
+
+    def _set_labels(
+        self,
+        maximize: bool,
+        name: str,
+        row_names: Sequence[str] | None,
+        column_names: Sequence[str] | None,
+        integer: ArrayLike,
+        warnings: Sequence[str],
+    ) -> None:
+        self.maximize = bool(maximize)
+        self.name = name
+        self.row_names = as_names("row_names", row_names, self.row_lower.size, "r")
+        self.column_names = as_names("column_names", column_names, self.lower.size, "x")
+        self.integer = as_vector("integer", integer, self.lower.size) != 0
+        self.warnings = tuple(warnings)
+
+
+class Problem(BaseProblem):
     """Minimise or maximise cᵀx + offset subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
 
     The arguments are copied. A bound of None, or of 1e20 and beyond, is infinite. `integer` marks columns
@@ -37,18 +71,9 @@ class Problem:
     ) -> None:
         self.c = as_vector("c", c)
         self.A = as_matrix("A", A, self.c.size)
-        rows, columns = self.A.shape
-        self.row_lower = as_bounds("row_lower", row_lower, rows, -np.inf)
-        self.row_upper = as_bounds("row_upper", row_upper, rows, np.inf)
-        self.lower = as_bounds("lower", lower, columns, -np.inf)
-        self.upper = as_bounds("upper", upper, columns, np.inf)
         self.offset = float(as_vector("offset", offset, 1)[0])
-        self.maximize = bool(maximize)
-        self.name = name
-        self.row_names = as_names("row_names", row_names, rows, "r")
-        self.column_names = as_names("column_names", column_names, columns, "x")
-        self.integer = as_vector("integer", integer, columns) != 0
-        self.warnings = tuple(warnings)
+        self._set_bounds(self.A.shape, row_lower, row_upper, lower, upper)
+        self._set_labels(maximize, name, row_names, column_names, integer, warnings)
 
     def __repr__(self) -> str:
         rows, columns = self.A.shape

@@ -2,9 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
-from sparsebp.linalg.threads import single_threaded
 from sparsebp.model.errors import InputError
 from sparsebp.model.nonlinear import NonlinearProblem, as_nonlinear
 from sparsebp.model.options import parse_options
@@ -24,8 +21,7 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
     if not isinstance(problem, Problem | NonlinearProblem):
         raise InputError(f"solve takes a Problem, not a {type(problem).__name__}; sparsebp.read loads a file")
     run = Run(parse_options({"method": method, **options}))
-    # Overflow is seen in the iterates and reported as a status.
-    with single_threaded(), np.errstate(all="ignore"):
+    with run.under_way():
         if isinstance(problem, Problem):
             if not run.options.needs_functions:
                 return solve_linear(problem, run)

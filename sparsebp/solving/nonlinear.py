@@ -18,6 +18,8 @@ def solve_nonlinear(problem: NonlinearProblem, run: Run) -> Result:
     model = StandardNlp(Functions(problem))
     run.sense = model.functions.sense
     run.say(f"Model: {model.rows} rows, {problem.x0.size} columns")
+    if run.options.explain:
+        run.warnings.append("explain is ignored: it serves LPs, solved without step or slack_free")
     run.begin_method()
 
     def judge(point: Iterate) -> Status | None:

@@ -1,17 +1,24 @@
-"""The state of one solve that is no mathematics: its clock, its log and its history."""
+"""The state of one solve that is no mathematics: its clock, Ctrl-C, its log and its history."""
 
 import math
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from time import perf_counter
 
+import numpy as np
+
+from sparsebp.linalg.backends import Factor
 from sparsebp.linalg.core import Core
-from sparsebp.linalg.threads import available_cores
+from sparsebp.linalg.threads import available_cores, in_turn, single_threaded
 from sparsebp.methods.driver import Iterate
 from sparsebp.model.arrays import Vector
 from sparsebp.model.optimality import Audit
 from sparsebp.model.options import Options
 from sparsebp.model.result import Explanation, Iteration, Result, Status
+from sparsebp.model.sparse import Sparse
 
 _HEADER = f"{'iter':>5} {'objective':>17} {'primal':>9} {'dual':>9} {'gap':>9} {'step':>9} {'seconds':>8}"
 _MESSAGES = {
@@ -22,14 +29,77 @@ _MESSAGES = {
     Status.TIME_LIMIT: "the time limit was reached; raise it, or loosen the tolerance",
     Status.ITERATION_LIMIT: "the iteration limit was reached; raise it, or try another method",
     Status.NUMERICAL_ERROR: "rescale the model, loosen the tolerance, or try another method",
-    Status.INTERRUPTED: "stopped on request; the point is the best one so far",
+    Status.INTERRUPTED: "stopped on request, at the best point so far; solve again to reach the end",
 }
+_UNEXPLAINED = {
+    Status.INFEASIBLE: "try --explain (explain=True) for the bounds that conflict",
+    Status.UNBOUNDED: "try --explain (explain=True) for the columns that move",
+}
+
+
+class CtrlC:
+    """A handler of SIGINT that only counts, until its patience is used up."""
+
+    def __init__(self) -> None:
+        self.presses, self.patience = 0, 1
+
+    def __call__(self, *_: object) -> None:
+        self.presses += 1
+        if self.presses > self.patience:
+            raise KeyboardInterrupt
+
+
+@contextmanager
+def deferring_ctrl_c() -> Iterator[CtrlC]:
+    """Let the work stop where it loses nothing. A handler of the caller's own stays in charge."""
+    current = (
+        signal.getsignal(signal.SIGINT) if threading.current_thread() is threading.main_thread() else None
+    )
+    if current is not signal.default_int_handler:
+        yield current if isinstance(current, CtrlC) else CtrlC()
+        return
+    signal.signal(signal.SIGINT, handler := CtrlC())
+    try:
+        yield handler
+    finally:
+        signal.signal(signal.SIGINT, current)
+
+
+class _InTurn:
+    """A factor that takes turns with those of other threads."""
+
+    def __init__(self, factor: Factor) -> None:
+        self._factor, self.order = factor, factor.order
+
+    def factorize(self) -> bool:
+        return in_turn(self._factor.factorize)
+
+    def pivots(self) -> Vector:
+        return in_turn(self._factor.pivots)
+
+    def solve(self, rhs: Vector) -> Vector:
+        return in_turn(self._factor.solve, rhs)
+
+
+@dataclass
+class _RunCore(Core):
+    """Heeds Ctrl-C wherever it heeds the time limit."""
+
+    ctrl_c: CtrlC = field(default_factory=CtrlC)
+
+    def check_time(self) -> None:
+        if self.ctrl_c.presses:
+            raise KeyboardInterrupt
+        super().check_time()
+
+    def analyse(self, lower: Sparse, definite: bool, ordering: str = "amd") -> Factor:
+        return _InTurn(super().analyse(lower, definite, ordering))
 
 
 class Run:
     def __init__(self, options: Options) -> None:
         self.options, self.tol = options, options.tolerance
-        self.core = Core(threads=min(options.threads or available_cores(), available_cores()))
+        self.core = _RunCore(threads=min(options.threads or available_cores(), available_cores()))
         self._started = perf_counter()
         self.core.deadline = self._started + (math.inf if options.time_limit is None else options.time_limit)
         self.presolve_seconds = 0.0
@@ -39,6 +109,12 @@ class Run:
         # -1 when the user maximises: methods always minimise.
         self.sense = 1.0
         self.iterations, self._starting = 0, True
+
+    @contextmanager
+    def under_way(self) -> Iterator[None]:
+        """The settings of the process during a solve. Overflow is seen in the iterates, and gets a status."""
+        with deferring_ctrl_c() as self.core.ctrl_c, single_threaded(), np.errstate(all="ignore"):
+            yield
 
     def say(self, line: str) -> None:
         if self.options.log is not None:
@@ -62,8 +138,8 @@ class Run:
         self._starting = True
         self.say(f"Method: {self.options.method}, on CHOLMOD through {self.core.backend.name}")
 
-    def report(self, point: Iterate) -> bool:
-        """Record and log an iterate. True if the callback asks to stop."""
+    def report(self, point: Iterate) -> Status | None:
+        """Record and log an iterate. Returns the reason to stop, if there is one."""
         # A starting point is no iteration.
         starting, self._starting = self._starting, False
         self.iterations += not starting
@@ -83,15 +159,22 @@ class Run:
                 self.say(_HEADER)
             measures = " ".join(f"{v:9.2e}" for v in (point.primal, point.dual, point.gap, point.step))
             self.say(f"{row.number:5d} {row.objective:17.9e} {measures} {row.seconds:8.2f}")
-        return bool(not starting and self.options.callback is not None and self.options.callback(row))
+        asked = not starting and self.options.callback is not None and self.options.callback(row)
+        if asked or self.core.ctrl_c.presses:
+            return Status.INTERRUPTED
+        # Without rows there may be no factorization to look at the clock.
+        return Status.TIME_LIMIT if perf_counter() >= self.core.deadline else None
 
     def result(
         self, status: Status, cause: str, x: Vector, y: Vector, audit: Audit, ray: Vector | None = None
     ) -> Result:
         total = perf_counter() - self._started
+        advice = None if self.options.explain else _UNEXPLAINED.get(status)
+        if self.core.ctrl_c.presses and status != Status.INTERRUPTED:
+            self.warnings.append(f"Ctrl-C came when the status was already {status}")
         return Result(
             status=status,
-            message="; ".join(part for part in (cause, _MESSAGES.get(status)) if part),
+            message="; ".join(part for part in (cause, _MESSAGES[status], advice) if part),
             method=self.options.method,
             iterations=self.iterations,
             tol=self.tol,

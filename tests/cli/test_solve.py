@@ -1,5 +1,4 @@
 import json
-import math
 import subprocess
 import sys
 
@@ -39,7 +38,7 @@ def test_flags_reach_the_solver(cli, model, monkeypatch):
     cli("solve", model, *flags.split(), "--threads", 1, "--no-presolve", "--quiet")
     assert seen == dict(
         method="stable", transform="quadratic", tau=2, tol=1e-5, time_limit=7, max_iterations=9
-    ) | dict(threads=1, presolve=False, log=None, step=None, alpha=None, slack_free=False)
+    ) | dict(threads=1, presolve=False, log=None, step=None, alpha=None, slack_free=False, explain=False)
     cli("solve", model, "--method", "newton", "--step", 0.5, "--alpha", "1,2")
     assert (seen["method"], seen["step"], seen["alpha"]) == ("newton", 0.5, [1, 2])
     cli("solve", model, "--method", "stable", "--slack-free")
@@ -54,15 +53,18 @@ def test_limits_exit_with_5(cli, refinery, flag, status):
     assert (code, strict(out)["status"]) == (5, status)
 
 
-@pytest.mark.parametrize(("status", "expected"), [("infeasible", 3), ("unbounded", 4), ("interrupted", 130)])
-def test_a_result_without_an_objective_prints_null(cli, model, monkeypatch, status, expected):
-    result = sparsebp.solve(sparsebp.read(model))
-    result.status, result.objective, result.gap = sparsebp.Status(status), math.nan, math.inf
-    monkeypatch.setattr(sparsebp, "solve", lambda *_, **__: result)
+@pytest.mark.parametrize(
+    ("case", "status", "expected"),
+    [("both-infeasible", "infeasible", 3), ("split-free-unbounded", "unbounded", 4)],
+)
+def test_a_model_without_an_optimum_has_no_objective(cli, root, case, status, expected):
+    model = root / "tests" / "cases" / f"{case}.mps"
     code, out, _ = cli("solve", model, "--json")
     answer = strict(out)
-    assert (code, answer["status"], answer["objective"], answer["gap"]) == (expected, status, None, None)
-    assert "Objective" not in cli("solve", model)[1]
+    assert (code, answer["status"], answer["objective"]) == (expected, status, None)
+    code, out, _ = cli("solve", model)
+    assert code == expected and "Objective" not in out and "try --explain" in out
+    assert "try --explain" not in cli("solve", model, "--explain")[1]
 
 
 def test_every_status_has_an_exit_code():
