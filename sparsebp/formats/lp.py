@@ -3,18 +3,18 @@
 import math
 import re
 from collections import defaultdict
+from itertools import islice
 
 import numpy as np
 import scipy.sparse as sp
 
+from sparsebp.formats.lp_remarks import doubts, join_ranges
 from sparsebp.formats.lp_scanner import Scanner
 from sparsebp.formats.names import relaxation_warning, unique
 from sparsebp.model.arrays import INFINITE_BOUND
 from sparsebp.model.errors import InputError
 from sparsebp.model.problem import Problem
 
-# The format has no ranged row that all readers know. The writer gives two rows, and this comment.
-RANGE_COMMENT = "\\ sparsebp: one ranged row:"
 _SENSE = rb"(min|max)(imi[sz]e|imum)?"
 LP_START = re.compile(rb"(?i)(?:\s|\\[^\n]*+)*+" + _SENSE + rb"(?![\w.])")
 
@@ -35,10 +35,11 @@ _ROWS = _keywords(
 )
 _LATER = {
     **_keywords(b"bound bounds", unless=rb"[:<>=+]"),
-    **_keywords(b"general generals gen", rb"\w+([ \t]+constraints\b)?"),
-    **_keywords(b"integer integers int binary binaries bin sos sos1 sos2 pwlobj end"),
+    **_keywords(b"general generals gen integer integers int binary binaries bin"),
+    **_keywords(b"sos sos1 sos2 pwlobj genconstrs end"),
     **_keywords(b"semi semis", rb"semi-(continuous|integer)|\w+"),
-    **_keywords(b"lazy user", rb"lazy[ \t]+constraints|user[ \t]+cuts"),
+    **_keywords(b"lazy user", rb"lazy[ \t]+constraints([ \t]+\d(?=[ \t]*\n))?|user[ \t]+cuts"),
+    **_keywords(b"scenario", rb"\w+(?=[ \t]+\w+[ \t]*\n\s*(min|max|subject|bounds))"),
 }
 KEYWORDS = frozenset(
     word.decode() for word in (*_SENSES, *_ROWS, *_LATER, b"free", b"inf", b"infinity", b"nan")
@@ -46,17 +47,16 @@ KEYWORDS = frozenset(
 _REFUSED = {
     **dict.fromkeys((b"semi", b"semis"), "semi-continuous columns"),
     **dict.fromkeys((b"sos", b"sos1", b"sos2"), "special ordered sets (SOS)"),
+    b"genconstrs": "general constraints",
     b"pwlobj": "piecewise-linear objectives",
     b"user": "user cuts",
+    b"scenario": "multiple scenarios",
 }
+_QUADRATIC = (b"[", b"^", b"*")
 _OBJECTIVE = -1
 
 
 def parse_lp(text: bytes) -> Problem:
-    if general := re.search(rb"(?im)^[ \t]*+general[ \t]++constraints\b", text):
-        raise InputError(
-            "general constraints are not supported", line=text.count(b"\n", 0, general.start()) + 1
-        )
     reader = _Reader(text)
     reader.read_objective()
     reader.read_sections()
@@ -90,8 +90,14 @@ class _Reader:
         self.maximize, scan.keywords = scan.word.startswith(b"max"), _ROWS | _LATER
         scan.advance()
         self._label()
+        line = scan.line
         self.offset = scan.terms(_OBJECTIVE)[0]
-        if scan.word == b"[":
+        if [name.lower() for name in islice(scan.column_index, 3)] == [
+            b"multi",
+            b"objectives",
+        ] and scan.kind == "label":
+            raise InputError("multiple objectives are not supported", line=line)
+        if scan.word in _QUADRATIC:
             raise self._refuse("quadratic objectives")
         if not math.isfinite(self.offset):
             raise InputError("the objective constant is not finite", line=scan.previous_line)
@@ -100,9 +106,19 @@ class _Reader:
 
     def read_sections(self) -> None:
         scan = self.scan
-        scan.keywords = _LATER
+        scan.keywords, listing = _LATER, False
         while scan.kind == "section" and (section := scan.word) != b"end":
+            if listing and scan.spelling in scan.column_index:
+                cause = f"{scan.spelling.decode()!r} may be a column or a section here; rename the column"
+                raise InputError(cause, line=scan.line)
+            listing = section.startswith((b"gen", b"int", b"bin"))
             scan.advance()
+            if (
+                section == b"general"
+                and scan.word.lower() == b"constraints"
+                and scan.line == scan.previous_line
+            ):
+                raise self._refuse("general constraints")
             while scan.kind not in ("section", "end"):
                 if section in _REFUSED:
                     raise self._refuse(_REFUSED[section])
@@ -122,7 +138,7 @@ class _Reader:
     def _relation(self) -> int:
         """-1 for ≤, 0 for =, 1 for ≥."""
         scan = self.scan
-        if scan.word in (b"[", b"^", b"*"):
+        if scan.word in _QUADRATIC:
             raise self._refuse("quadratic constraints")
         if scan.kind != "relation":
             raise scan.error("<=, >= or =")
@@ -148,7 +164,7 @@ class _Reader:
         if count:
             sides = self._sides(relation, scan.number() - left)
         else:
-            constant, count = scan.terms(row)
+            constant, count = scan.terms(row, right=True)
             sides = (
                 self._sides(-relation, left - constant) if count else self._sides(relation, constant - left)
             )
@@ -196,8 +212,9 @@ class _Reader:
             if label and label != name:
                 self.remarks["a repeated row name gets a suffix"].append(f"{label!r} on line {line}")
         A, sides = matrix[1:], np.array(self.row_sides).reshape(-1, 2)
-        kept = _join_ranges(text, A, sides, row_names)
+        kept = join_ranges(text, A, sides, row_names)
         lower, upper, integer = self._column_bounds(names)
+        self.remarks |= doubts(text, names, entries[1][1])
         title = re.search(rb"(?i)\\ *Problem name *: *(.*)", text[:4096])
         return Problem(
             matrix[[0]].toarray()[0],
@@ -239,16 +256,3 @@ class _Reader:
             for remark, places in self.remarks.items()
         ]
         return warnings + relaxation_warning(len(self.integer))
-
-
-def _join_ranges(text: bytes, A: sp.csr_array, sides: np.ndarray, names: list[str]) -> np.ndarray:
-    """The rows that remain once each marked pair of identical rows is one ranged row again."""
-    index = {name.encode(): k for k, name in enumerate(names)}
-    marked = (
-        index.get(name, 0) for name in re.findall(re.escape(RANGE_COMMENT.encode()) + rb" \S+ (\S+)", text)
-    )
-    second = np.setdiff1d(np.fromiter(marked, int), [0])
-    second = second[(np.diff((A[second] != A[second - 1]).indptr) == 0) & ~np.isin(second - 1, second)]
-    sides[second - 1, 0] = np.maximum(sides[second - 1, 0], sides[second, 0])
-    sides[second - 1, 1] = np.minimum(sides[second - 1, 1], sides[second, 1])
-    return np.delete(np.arange(len(names)), second)

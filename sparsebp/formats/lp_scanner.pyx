@@ -18,6 +18,8 @@ cdef class Scanner:
 
     cdef readonly int line, previous_line
     cdef readonly bytes word
+    # The last section keyword as the file has it; `word` is then in lower case.
+    cdef readonly bytes spelling
     cdef readonly dict column_index
     cdef readonly object rows, columns, values
     # The section keywords that may come next, in lower case, each with its pattern.
@@ -48,10 +50,13 @@ cdef class Scanner:
         cdef bint after_sign = self.code == SIGN
         self.skip_blanks()
         self.previous_line, self.line = self.line, self.next_line
+        cdef bint opens_line = self.line > self.previous_line and not after_sign
         cdef Py_ssize_t start = self.at
         cdef unsigned char first = self.peek(start), second = self.peek(start + 1)
         if start >= self.size:
             self.code, self.line = END, max(self.previous_line, 1)
+        elif opens_line and first not in b"+-:" and self.label_end(start):
+            self.code, self.at = NAME, self.label_end(start)
         elif is_digit(first) or (first == b"." and is_digit(second)):
             self.code, self.at = NUMBER, self.number_end(start)
         elif first == b"-" and second == b">":
@@ -66,7 +71,7 @@ cdef class Scanner:
             self.code, self.at = NAME, self.name_end(start)
         self.word = self.text[start : self.at]
         if self.code == NAME or self.code == NUMBER:
-            self.classify(start, self.line > self.previous_line and not after_sign)
+            self.classify(start, opens_line)
 
     cdef skip_blanks(self):
         cdef unsigned char letter
@@ -95,11 +100,21 @@ cdef class Scanner:
             at += 1
         return at
 
+    cdef Py_ssize_t label_end(self, Py_ssize_t at):
+        """Where a label such as `2nd-shift:` has its colon, or 0."""
+        while self.peek(at) > b" " and self.peek(at) not in b"\\<>=:[":
+            at += 1
+        return at if self.peek(at) == b":" else 0
+
     cdef Py_ssize_t name_end(self, Py_ssize_t at):
-        """Within a name's own brackets, as in x[-1], operators are letters."""
-        cdef Py_ssize_t depth = 0
+        """Within a name's own brackets, as in x[-1] or x(-1), operators are letters."""
+        cdef Py_ssize_t depth = 0, start = at
+        cdef bint round_open = False
         cdef unsigned char letter = self.peek(at)
-        while letter > b" " and letter not in b"\\<>=" and (depth > 0 or letter not in b"+-*^:]"):
+        while letter > b" " and letter not in b"\\<>=" and (
+            depth > 0 or letter not in b"+-*^:]" or (round_open and letter in b"+-")
+        ):
+            round_open = (letter == b"(" and at > start) or (round_open and letter != b")")
             depth += (letter == b"[") - (letter == b"]")
             at += 1
             letter = self.peek(at)
@@ -112,6 +127,7 @@ cdef class Scanner:
             after += 1
         pattern = self.keywords.get(self.word.lower()) if opens_line and self.code == NAME else None
         if pattern is not None and (match := pattern.match(self.text, start)):
+            self.spelling = self.word
             self.code, self.at, self.word = SECTION, match.end(), self.word.lower()
         elif self.peek(after) == b":":
             self.code, self.at = LABEL, after + 1
@@ -143,8 +159,11 @@ cdef class Scanner:
         self.advance()
         return value
 
-    def terms(self, int row):
-        """Read a sum into `row`. Returns its constant, and how many variables it has."""
+    def terms(self, int row, bint right=False):
+        """Read a sum into `row`. Returns its constant, and how many variables it has.
+
+        On the `right` of a relation, a number that ends its line before any variable is the whole sum.
+        """
         cdef double constant = 0, value
         cdef Py_ssize_t count = 0
         cdef bint first = True, numbered
@@ -154,6 +173,8 @@ cdef class Scanner:
             if numbered:
                 value *= float(self.word)
                 self.advance()
+                if right and not count and self.line > self.previous_line:
+                    return constant + value, 0
                 if self.word == b"*":
                     self.advance()
                     numbered = False
@@ -168,6 +189,8 @@ cdef class Scanner:
             self.rows.append(row)
             self.values.append(value)
             count += 1
+        if count and not isfinite(constant):
+            raise InputError("a constant in a sum is not a finite number", line=self.previous_line)
         return constant, count
 
 

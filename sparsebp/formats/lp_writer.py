@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Iterator
 
-from sparsebp.formats.lp import KEYWORDS, RANGE_COMMENT
+from sparsebp.formats.lp import KEYWORDS
+from sparsebp.formats.lp_remarks import RANGE_COMMENT
 from sparsebp.formats.names import legal, unique
 from sparsebp.model.problem import Problem
 

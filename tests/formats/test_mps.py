@@ -136,7 +136,7 @@ def test_marked_columns_are_binary_unless_bounded():
     columns = " m 'MARKER' 'INTORG'\n x r 1\n y r 1\n m 'MARKER' 'INTEND'\n z r 1"
     p = model(columns=columns, rest="BOUNDS\n LO b y 2")
     assert (p.integer.tolist(), p.upper.tolist()) == ([True, True, False], [1, inf, inf])
-    assert p.warnings == ("2 integer columns are treated as continuous: only the LP relaxation is solved",)
+    assert p.warnings == ("2 integer columns are treated as continuous: only the relaxation is solved",)
 
 
 def test_repeated_coefficients_add_up_with_one_warning():
