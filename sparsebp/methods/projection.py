@@ -35,6 +35,7 @@ class Projection(ABC):
         self._no_rows, self._no_columns = np.zeros(model.b.size), np.zeros(model.c.size)
         self.u, self.z = self._no_rows, model.c
         self._best_duals: tuple[Vector, Vector, float] | None = None
+        self._least_room = 1e-3
         # The coming step: its length h, and the change in x.
         self.h, self.dx = 0.0, self._no_columns
 
@@ -65,7 +66,12 @@ class Projection(ABC):
         d_feas, self.v = self.gram.solve(self._no_columns, self.residual, self._accuracy)
         if tau := self.plan_step(d_opt, d_feas):
             self._shift_multipliers(tau * self.v)
-        return self._measure(taken)
+        point = self._measure(taken)
+        if (room := self.room(d_feas)) < self._least_room:
+            # Where the bounds leave d_feas no room, v tends to a Farkas ray.
+            self._least_room = room / 10
+            point.ray = self.v
+        return point
 
     def _place(self, x: Vector | None) -> None:
         """Begin at x, or else as deep inside as the least-norm solution is long."""

@@ -13,7 +13,6 @@ from sparsebp.model.options import Options
 from sparsebp.model.problem import Lp, Problem, minimisation
 from sparsebp.model.result import Culprit, Explanation, Status
 from sparsebp.solving.optimise import Answer
-from sparsebp.solving.purify import farkas_ray
 from sparsebp.solving.run import Run
 from sparsebp.solving.verdict import decide
 
@@ -88,7 +87,7 @@ class _Conflict:
 
         Each multiplier gets a factor t ≥ 0. Uneven costs make the optimum unique, and so a vertex.
         """
-        only, m, rows = self._only(self.multipliers), self.multipliers, self._lp.A.rows
+        only, m = self._only(self.multipliers), self.multipliers
         members = m.nonzero()[0]
         sides = np.concatenate((only.row_lower, only.lower)), np.concatenate((only.row_upper, only.upper))
         shares = m[members] * np.where(m > 0, *sides)[members]
@@ -98,9 +97,9 @@ class _Conflict:
         costs = np.random.default_rng(0).uniform(1, 2, members.size)
         t = np.zeros(m.size)
         t[members] = self._decide(Problem(costs, matrix, target, target)).x
-        t[t < 1e-7 * t.max()] = 0
-        if (y := farkas_ray(self._only(t * m), t[:rows] * self.y, self._run.core)) is not None:
-            self._take(y)
+        for noise in (1e-6, 1e-9, 1e-12):
+            if self._try(m * (t > noise * t.max())) == Status.INFEASIBLE:
+                return
 
     def filter(self) -> bool:
         """Chinneck's deletion filter, on blocks of members. True if each one left was shown to be needed."""

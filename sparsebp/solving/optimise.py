@@ -30,9 +30,13 @@ class Answer:
     cause: str = ""
     ray: Vector | None = None
 
+    def proving(self, status: Status, ray: Vector) -> "Answer":
+        return replace(self, status=status, cause="", ray=ray)
 
+
+Restore = Callable[[Vector, Vector], Answer]
 # Sees each iterate, with the way to take it back to the LP. An answer that it returns ends the run.
-Judge = Callable[[Iterate, Callable[[], Answer]], Answer | None]
+Judge = Callable[[Iterate, Restore], Answer | None]
 
 
 def reduce(lp: Lp, run: Run) -> Reduction | None:
@@ -58,7 +62,7 @@ def optimise(lp: Lp, reduction: Reduction | None, run: Run, judge: Judge, tol: f
         return audited(lp, *((x, y) if reduction is None else reduction.restore(x, y)), run.tol)
 
     def status_of(point: Iterate) -> Status | None:
-        if answer := judge(point, lambda: restore(point.x, point.u)):
+        if answer := judge(point, restore):
             verdicts.append(answer)
         return answer.status if answer else None
 
@@ -73,14 +77,14 @@ def optimise(lp: Lp, reduction: Reduction | None, run: Run, judge: Judge, tol: f
     return answer
 
 
-def optimal(point: Iterate, restore: Callable[[], Answer], tol: float) -> Answer | None:
+def optimal(point: Iterate, restore: Restore, tol: float) -> Answer | None:
     """The answer, if it passes the audit.
 
     The scaled residuals must be small too: unlike the audit, they ignore the user's units.
     """
     if point.gap > 0.8 * tol or max(point.primal, point.dual) > feasibility_tolerance(tol):
         return None
-    answer = restore()
+    answer = restore(point.x, point.u)
     answer.status = Status.OPTIMAL
     return answer if answer.audit.is_optimal(tol) else None
 

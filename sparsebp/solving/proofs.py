@@ -10,7 +10,7 @@ from sparsebp.model.certificates import is_anchor
 from sparsebp.model.problem import Lp
 from sparsebp.model.result import Status
 from sparsebp.solving.auxiliary import least_violation, steepest_ray
-from sparsebp.solving.optimise import Answer, audited, optimise, reduce
+from sparsebp.solving.optimise import Answer, Restore, audited, optimise, reduce
 from sparsebp.solving.purify import farkas_ray, improving_ray
 from sparsebp.solving.run import Run
 
@@ -26,13 +26,8 @@ class Diagnosis:
         self._ray: Vector | None = None
         self._exhausted = False
 
-    def infeasible(self, answer: Answer) -> Answer | None:
-        """`answer` with the status `infeasible`, if its row duals lead to a Farkas ray."""
-        answer.ray = farkas_ray(self._lp, answer.y, self._run.core)
-        if answer.ray is None:
-            return None
-        answer.status, answer.cause = Status.INFEASIBLE, ""
-        return answer
+    def farkas(self, y: Vector) -> Vector | None:
+        return farkas_ray(self._lp, y, self._run.core)
 
     def has_ray(self, direction: Vector) -> bool:
         """Whether an improving ray is known, once `direction` has been tried."""
@@ -53,8 +48,7 @@ class Diagnosis:
             if self._ray is None:
                 answer = self._solve("the steepest ray", steepest_ray(lp), self._recession)
             if self._ray is not None:
-                anchor.status, anchor.ray = Status.UNBOUNDED, self._ray
-                return anchor
+                return anchor.proving(Status.UNBOUNDED, self._ray)
         if answer.status in (Status.OPTIMAL, Status.NUMERICAL_ERROR):
             return None
         best = best or self._on_model(answer)
@@ -65,15 +59,15 @@ class Diagnosis:
         run, due = self._run, 1e-3
         run.say(f"Auxiliary problem, for a certificate: {title}")
 
-        def judge(point: Iterate, restore: Callable[[], Answer]) -> Answer | None:
+        def judge(point: Iterate, restore: Restore) -> Answer | None:
             nonlocal due
             # Examining costs factorizations, so it waits for each new digit.
             if (error := max(point.gap, point.primal)) > due:
                 return None
             due = error / 5
-            if (answer := examine(restore())) or point.error > _AUXILIARY_TOL:
+            if (answer := examine(restore(point.x, point.u))) or point.error > _AUXILIARY_TOL:
                 return answer
-            return restore()
+            return restore(point.x, point.u)
 
         with run.auxiliary():
             answer = optimise(auxiliary, reduce(auxiliary, run), run, judge, _AUXILIARY_TOL)
@@ -85,8 +79,8 @@ class Diagnosis:
     def _feasibility(self, elastic: Answer) -> Answer | None:
         """Infeasible; or `optimal`, which here stands for a feasible point."""
         answer = self._on_model(elastic)
-        if self.infeasible(answer):
-            return answer
+        if (ray := self.farkas(answer.y)) is not None:
+            return answer.proving(Status.INFEASIBLE, ray)
         # In small units any point looks feasible, so the scaled violation must have vanished too.
         if elastic.audit.objective <= self._run.tol and is_anchor(self._lp, answer.x, self._run.tol):
             answer = audited(self._lp, answer.x, np.zeros(answer.y.size), self._run.tol)

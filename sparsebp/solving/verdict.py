@@ -1,7 +1,5 @@
 """The verdict on an LP: an audited optimum, a verified certificate, or an honest failure."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from sparsebp.linalg.core import Breakdown, OutOfTime
@@ -9,7 +7,7 @@ from sparsebp.methods.driver import Iterate
 from sparsebp.model.certificates import crossed_bound
 from sparsebp.model.problem import Lp
 from sparsebp.model.result import Status
-from sparsebp.solving.optimise import Answer, audited, optimal, optimise, reduce
+from sparsebp.solving.optimise import Answer, Restore, audited, optimal, optimise, reduce
 from sparsebp.solving.proofs import Diagnosis
 from sparsebp.solving.run import Run
 
@@ -17,9 +15,7 @@ from sparsebp.solving.run import Run
 def decide(lp: Lp, run: Run) -> Answer:
     """Solve `lp`. Neither presolve nor a method has the last word: every status is checked on `lp` itself."""
     if crossed_bound(lp) is not None:
-        answer = _origin(lp, run)
-        answer.status, answer.ray = Status.INFEASIBLE, np.zeros(lp.A.rows)
-        return answer
+        return _origin(lp, run).proving(Status.INFEASIBLE, np.zeros(lp.A.rows))
     diagnosis, best = Diagnosis(lp, run), None
     try:
         reduction = reduce(lp, run)
@@ -48,17 +44,21 @@ class _Watch:
         # On the scaled model, sizes from which x or u is tried as a ray; raised after each try.
         self._large_x = self._large_u = 1e7
 
-    def __call__(self, point: Iterate, restore: Callable[[], Answer]) -> Answer | None:
+    def __call__(self, point: Iterate, restore: Restore) -> Answer | None:
         if answer := optimal(point, restore, self._tol):
             return answer
         x_size, u_size = np.sqrt(point.x.dot(point.x)), np.sqrt(point.u.dot(point.u))
-        if u_size > self._large_u and point.primal > self._tol:
-            self._large_u = 30 * u_size
-            if answer := self._diagnosis.infeasible(restore()):
-                return answer
+        suspect = point.ray
+        if u_size > self._large_u:
+            suspect, self._large_u = point.u, 30 * u_size
+        if suspect is not None and point.primal > self._tol:
+            # At this length the costs, which postsolve adds in, are lost in rounding.
+            far_out = restore(point.x, suspect * (1e20 / np.abs(suspect).max()))
+            if (ray := self._diagnosis.farkas(far_out.y)) is not None:
+                return restore(point.x, np.zeros(suspect.size)).proving(Status.INFEASIBLE, ray)
         if x_size > self._large_x and point.dual > self._tol:
             self._large_x = 30 * x_size
-            if self._diagnosis.has_ray(restore().x):
+            if self._diagnosis.has_ray(restore(point.x, point.u).x):
                 raise Breakdown("the cost falls along a ray, but no feasible point was found")
         if max(x_size, u_size) > 1e40:
             raise Breakdown("the iterates diverged")
