@@ -41,6 +41,11 @@ def blas_libraries() -> list[Any]:
     return [library for library in _libraries() if library.user_api == "blas"]
 
 
+def _set_threads(library: Any, count: int) -> None:
+    # Recent threadpoolctl heeds only the first thread that sets OpenBLAS. Here the locks keep order instead.
+    getattr(library, "_real_set_num_threads", library.set_num_threads)(count)
+
+
 def set_blas_threads(count: int) -> None:
     """Set the BLAS threads of the calls that this thread makes through `in_turn`."""
     _wanted.count = count
@@ -56,11 +61,11 @@ def in_turn(call: Callable[..., T], *arguments: Any) -> T:
         ]
         try:
             for library in shared:
-                library.set_num_threads(count)
+                _set_threads(library, count)
             return call(*arguments)
         finally:
             for library in shared:
-                library.set_num_threads(1)
+                _set_threads(library, 1)
 
 
 @contextmanager
@@ -75,7 +80,7 @@ def single_threaded() -> Iterator[None]:
         for library in blas_libraries():
             if library.filepath not in _saved:
                 _saved[library.filepath] = library, library.get_num_threads()
-                library.set_num_threads(1)
+                _set_threads(library, 1)
         _solves += 1
     try:
         for runtime in runtimes:
@@ -88,5 +93,5 @@ def single_threaded() -> Iterator[None]:
             _solves -= 1
             if _solves == 0:
                 for library, count in _saved.values():
-                    library.set_num_threads(count)
+                    _set_threads(library, count)
                 _saved.clear()

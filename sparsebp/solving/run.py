@@ -1,7 +1,9 @@
 """The state of one solve that is no mathematics: its clock, Ctrl-C, its log and its history."""
 
+import functools
 import math
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +12,9 @@ from time import perf_counter
 
 import numpy as np
 
-from sparsebp.linalg.backends import Factor
+from sparsebp.linalg.backends import Backend, Factor
 from sparsebp.linalg.core import Core
-from sparsebp.linalg.threads import available_cores, in_turn, single_threaded
+from sparsebp.linalg.threads import available_cores, in_turn, set_blas_threads, single_threaded
 from sparsebp.methods.driver import Iterate
 from sparsebp.model.arrays import Vector
 from sparsebp.model.optimality import Audit
@@ -31,6 +33,8 @@ _MESSAGES = {
     Status.NUMERICAL_ERROR: "rescale the model, loosen the tolerance, or try another method",
     Status.INTERRUPTED: "stopped on request, at the best point so far; solve again to reach the end",
 }
+# OpenBLAS maps 128 MB for each thread. CHOLMOD calls no BLAS for a matrix of under 40 rows.
+_BLAS_BUFFER, _LEAST_BLAS_ROWS = 136 * 2**20, 40
 _UNEXPLAINED = {
     Status.INFEASIBLE: "try --explain (explain=True) for the bounds that conflict",
     Status.UNBOUNDED: "try --explain (explain=True) for the columns that move",
@@ -81,6 +85,30 @@ class _InTurn:
         return in_turn(self._factor.solve, rhs)
 
 
+def _memory_is_capped() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    caps = resource.RLIMIT_AS, resource.RLIMIT_DATA
+    return any(resource.getrlimit(cap)[0] != resource.RLIM_INFINITY for cap in caps)
+
+
+@functools.cache
+def _claim_blas_buffers(backend: Backend, threads: int) -> None:
+    """OpenBLAS hangs or crashes if its buffers do not fit. So try the room, and have it take them now."""
+    size = 300
+    columns, rows = np.triu_indices(size)
+    starts = np.searchsorted(columns, np.arange(size + 1)).astype(np.int32)
+    dense = backend(Sparse(size, starts, rows.astype(np.int32), 1.0 + (rows == columns)), True)
+    np.empty(threads * _BLAS_BUFFER, np.uint8)
+    set_blas_threads(threads)
+    try:
+        in_turn(dense.factorize)
+    finally:
+        set_blas_threads(1)
+
+
 @dataclass
 class _RunCore(Core):
     """Heeds Ctrl-C wherever it heeds the time limit."""
@@ -93,6 +121,8 @@ class _RunCore(Core):
         super().check_time()
 
     def analyse(self, lower: Sparse, definite: bool, ordering: str = "amd") -> Factor:
+        if definite and lower.rows >= _LEAST_BLAS_ROWS and _memory_is_capped():
+            _claim_blas_buffers(self.backend, self.threads)
         return _InTurn(super().analyse(lower, definite, ordering))
 
 

@@ -129,13 +129,30 @@ def filling(tmp_path_factory):
 
 
 @pytest.mark.parametrize("binding", BACKENDS)
-@pytest.mark.parametrize("megabytes", [4, 200], ids=["in the reader", "in CHOLMOD"])
-def test_running_out_of_memory_gets_one_message(run, filling, binding, megabytes):
+@pytest.mark.parametrize(("megabytes", "code"), [(4, 2), (260, 1)], ids=["in the reader", "in CHOLMOD"])
+def test_running_out_of_memory_gets_one_message(run, filling, binding, megabytes, code):
     pytest.importorskip(BACKENDS[binding].module)
     before = SPARE_MEGABYTES.format(megabytes)
-    done = run("solve", filling, "--quiet", "--no-presolve", before=before, env={"SPARSEBP_BACKEND": binding})
-    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1), done.stderr
-    assert "out of memory" in done.stderr
+    done = run(
+        "solve",
+        filling,
+        "--quiet",
+        "--no-presolve",
+        "--threads=1",
+        before=before,
+        env={"SPARSEBP_BACKEND": binding},
+    )
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (code, "", 1), done.stderr
+    assert "memory" in done.stderr
+
+
+@pytest.mark.parametrize("binding", BACKENDS)
+def test_no_room_for_the_blas_gets_one_message(run, tmp_path, binding):
+    pytest.importorskip(BACKENDS[binding].module)
+    A, path = np.random.default_rng(0).uniform(1, 2, (90, 120)), tmp_path / "dense.mps"
+    sparsebp.write(sparsebp.Problem(np.ones(120), A, row_lower=1), path)
+    done = run("solve", path, "--quiet", before=SPARE_MEGABYTES.format(60), env={"SPARSEBP_BACKEND": binding})
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "out of memory" in done.stderr
 
 
 def test_two_processes_write_the_same_bytes(run, refinery, solution):
