@@ -122,7 +122,7 @@ class _RunCore(Core):
 
     def analyse(self, lower: Sparse, definite: bool, ordering: str = "amd") -> Factor:
         if definite and lower.rows >= _LEAST_BLAS_ROWS and _memory_is_capped():
-            _claim_blas_buffers(self.backend, self.threads)
+            _claim_blas_buffers(self.backend, self.threads)  # type: ignore[arg-type]
         return _InTurn(super().analyse(lower, definite, ordering))
 
 
