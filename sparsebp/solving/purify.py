@@ -16,7 +16,7 @@ from sparsebp.model.sparse import Sparse
 # A bound this large would turn the noise in a multiplier into most of the proof.
 _HUGE_BOUND = 1e10
 _ROUNDS = 20
-# A vector whose wrong-signed sums exceed this share of all terms is no ray yet, and not worth a factorization.
+# A vector whose wrong-signed sums exceed this share of all terms is not worth a factorization.
 _NEAR = 1e-3
 
 
@@ -64,7 +64,7 @@ def improving_ray(lp: Lp, direction: Vector, core: Core) -> Vector | None:
 def _purify(cone: _Cone, v: Vector, core: Core) -> Vector | None:
     """Hold the offending sums at 0, and the gain as it is, by the projection [16] with G = D²(v).
 
-    That changes each entry of v in proportion to its size, so those that are only noise collapse and drop out.
+    That changes each entry of v in proportion to its size, so those that are only noise drop out.
     """
     matrix, sizes = cone.matrix, abs(cone.matrix)
     held = cone.never_positive & cone.never_negative
