@@ -32,8 +32,9 @@ def test_flags(listed, command):
     assert listed(f"sparsebp {command}") == set(re.findall(r"--[\w-]+", parser.format_usage()))
 
 
-def test_json_keys(listed, cli, model):
-    assert listed("JSON") == set(json.loads(cli("solve", model, "--json", "--cross-check")[1]))
+def test_json_keys(listed, cli, root):
+    model = root / "tests" / "cases" / "both-infeasible.mps"
+    assert listed("JSON") == set(json.loads(cli("solve", model, "--json", "--cross-check", "--explain")[1]))
 
 
 def test_python_names(listed):
