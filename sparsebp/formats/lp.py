@@ -174,6 +174,8 @@ class _Reader:
                         "the two relations of a range must be both <= or both >=", line=scan.line
                     )
                 sides |= self._sides(relation, scan.number() - constant)
+        if scan.word in _QUADRATIC:
+            raise self._refuse("quadratic constraints")
         if scan.word == b"->":
             raise self._refuse("indicator constraints")
         if scan.line == scan.previous_line and scan.kind not in ("label", "end"):

@@ -40,7 +40,7 @@ _MAXIMIZES = {
 }
 # How the start of a file in another format looks.
 _OTHER_FORMATS = {
-    rb"(?im)^\s{0,80}(subject to|such that|s\.t\.|st|(min|max)imi[sz]e)\b": (
+    rb"(?im)\A\s*\\|^\s{0,80}(subject to|such that|s\.t\.|st|(min|max)imi[sz]e)\b": (
         "this looks like the CPLEX LP format, but such a file must begin with Minimize or Maximize"
     ),
     rb"(?m)^NAME.*\n( +\d+){8}\n( +\d+){3}\n": (

@@ -101,6 +101,7 @@ def test_warnings(parts, warning):
         ({"objective": "x^2"}, "quadratic objectives", 2),
         ({"objective": "multi-objectives\n a: Priority=2\n x"}, "multiple objectives", 2),
         ({"rows": "q: [ x * y ] <= 1"}, "quadratic constraints", 4),
+        ({"rows": "q: 1 <= [ x ^ 2 ]"}, "quadratic constraints", 4),
         ({"rows": "i: x = 1 -> y >= 2"}, "indicator constraints", 4),
         ({"rest": "SOS\ns: S1 :: x:1 y:2"}, "special ordered sets", 6),
         ({"rest": "Semi-Continuous\nx"}, "semi-continuous", 6),
@@ -124,6 +125,12 @@ def test_refusals(parts, cause, line):
     with pytest.raises(InputError, match=cause) as caught:
         model(**parts)
     assert caught.value.line == line
+
+
+def test_a_file_without_an_objective_is_known_by_its_comment(tmp_path):
+    (path := tmp_path / "model").write_text("\\* Problem: no rows *\\\n\nEnd\n")
+    with pytest.raises(InputError, match="must begin with Minimize"):
+        sparsebp.read(path)
 
 
 def test_a_file_cut_anywhere_is_refused():

@@ -138,18 +138,19 @@ def read_with_glpk(path):
         line.split() for line in dump.read_text(errors="replace").splitlines()
     )
     m, n = int(m), int(n)
-    A, integer = sp.dok_array((m + 1, n + 1)), np.full(n, family == "mip")
+    entries, integer = [(0, 0, 0.0)], np.full(n, family == "mip")
     sides = {"i": np.zeros((m, 2)), "j": np.tile([0, 1.0 if family == "mip" else inf], (n, 1))}
     for tag, *words in records:
         if tag == "a":
-            A[int(words[0]), int(words[1])] = float(words[2])
+            entries.append((int(words[0]), int(words[1]), float(words[2])))
         elif tag in sides:
             k = int(words.pop(0)) - 1
             if tag == "j" and family == "mip":
                 integer[k] = words.pop(0) != "c"
             shape, values = words[0], [float(word) for word in words[1:]]
             sides[tag][k] = -inf if shape in "fu" else values[0], inf if shape in "fl" else values[-1]
-    A = A.tocsr()
+    rows, columns, values = zip(*entries, strict=True)
+    A = sp.csr_array((values, (rows, columns)), (m + 1, n + 1))
     return Problem(A[[0]].toarray()[0, 1:], A[1:, 1:], *sides["i"].T, *sides["j"].T, integer=integer)
 
 
