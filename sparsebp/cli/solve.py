@@ -53,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # Loaded before the solve, which may leave no memory to load them in.
     from sparsebp.formats.solution import write_solution
-    from sparsebp.solving.run import deferring_ctrl_c
+    from sparsebp.model.interrupts import deferring_ctrl_c
 
     keywords = _solver_keywords(arguments)
     _check_destinations(arguments)

@@ -94,17 +94,21 @@ def _load(name: str) -> bytes:
                 raise InputError("standard input is not available")
             return _drain(sys.stdin.buffer)
         with open(name, "rb") as stream:
+            _require_room(os.fstat(stream.fileno()).st_size)
             return _drain(stream)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
 
 
+def _require_room(size: int) -> None:
+    if size > (limit := _limit("SPARSEBP_MAX_FILE_BYTES")):
+        raise InputError(f"the content exceeds {limit} bytes; set SPARSEBP_MAX_FILE_BYTES to allow more")
+
+
 def _drain(stream: BinaryIO) -> bytes:
-    limit = _limit("SPARSEBP_MAX_FILE_BYTES")
     content = io.BytesIO()
     while chunk := stream.read(_CHUNK_BYTES):
-        if content.tell() + len(chunk) > limit:
-            raise InputError(f"the content exceeds {limit} bytes; set SPARSEBP_MAX_FILE_BYTES to allow more")
+        _require_room(content.tell() + len(chunk))
         content.write(chunk)
     return content.getvalue()
 

@@ -8,13 +8,10 @@ stay as unknowns beside du, which makes the matrix quasi-definite. The pattern i
 of D, A and H may change between factorizations.
 """
 
-from time import perf_counter
-
 import numpy as np
 
 from sparsebp.linalg.core import Breakdown, Core
 from sparsebp.linalg.plan import choose_plan
-from sparsebp.linalg.threads import set_blas_threads
 from sparsebp.model.arrays import Vector
 from sparsebp.model.sparse import Sparse
 
@@ -86,19 +83,8 @@ class Gram:
 
     def _factorize(self) -> int:
         """The number of positive pivots, or -1 if there is no factor."""
-        core, plan = self._core, self.plan
-        core.check_time()
-        started = perf_counter()
-        threaded = core.threads > 1 and plan.supernodal and plan.flops > _THREADED_FLOPS
-        if threaded:
-            set_blas_threads(core.threads)
-        try:
-            done = plan.factor.factorize()
-        finally:
-            if threaded:
-                set_blas_threads(1)
-        core.factorizations += 1
-        core.seconds += perf_counter() - started
+        plan = self.plan
+        done = self._core.factorize(plan.factor, plan.supernodal and plan.flops > _THREADED_FLOPS)
         # The supernodal LLᵀ checks its own pivots; the simplicial LDLᵀ accepts any sign.
         if not done:
             return -1
@@ -106,17 +92,11 @@ class Gram:
             return self.A.rows
         return int(np.count_nonzero(plan.factor.pivots() > 0))
 
-    def _backsolve(self, rhs: Vector) -> Vector:
-        started = perf_counter()
-        solution = self.plan.factor.solve(rhs)
-        self._core.seconds += perf_counter() - started
-        return solution
-
     def solve(self, f: Vector, g: Vector, accuracy: float = 0.0) -> tuple[Vector, Vector]:
         """dx and du, refined until ‖g - A dx‖₂ ≤ `accuracy` or until that stops paying."""
         if self._empty:
             return f / self._d, np.zeros(0)
-        solution = self._backsolve(self._assembly.reduce(f, g))
+        solution = self._core.solve(self.plan.factor, self._assembly.reduce(f, g))
         dx, residual = self._expand(f, g, solution)
         if residual.dot(residual) > accuracy * accuracy:
             self._refine(dx, solution, residual, accuracy)
@@ -136,7 +116,7 @@ class Gram:
         earlier: list[tuple[Vector, Vector, Vector, float]] = []
         error = residual.dot(residual)
         for _ in range(_MOST_REFINEMENTS):
-            correction = self._backsolve(residual)
+            correction = self._core.solve(self.plan.factor, residual)
             step, change = self._expand(None, None, correction)
             for old_correction, old_step, old_change, old_size in earlier:
                 overlap = change.dot(old_change) / old_size

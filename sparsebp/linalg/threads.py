@@ -18,7 +18,6 @@ _solves = 0
 _saved: dict[str, tuple[Any, int]] = {}
 # A BLAS has one thread count for the whole process, so solves take turns in CHOLMOD.
 _turn = threading.RLock()
-_wanted = threading.local()
 # The folders of the BLAS that NumPy and SciPy bring for themselves. CHOLMOD never calls those.
 _PRIVATE = {"numpy", "numpy.libs", "scipy", "scipy.libs"}
 
@@ -46,15 +45,10 @@ def _set_threads(library: Any, count: int) -> None:
     getattr(library, "_real_set_num_threads", library.set_num_threads)(count)
 
 
-def set_blas_threads(count: int) -> None:
-    """Set the BLAS threads of the calls that this thread makes through `in_turn`."""
-    _wanted.count = count
-
-
-def in_turn(call: Callable[..., T], *arguments: Any) -> T:
-    """Call CHOLMOD with this thread's own BLAS setting, which no other solve sees or changes."""
+def in_turn(count: int, call: Callable[..., T], *arguments: Any) -> T:
+    """Call CHOLMOD with `count` BLAS threads, a setting that no other solve sees or changes."""
     with _turn:
-        if (count := getattr(_wanted, "count", 1)) == 1:
+        if count == 1:
             return call(*arguments)
         shared = [
             library for path, (library, _) in list(_saved.items()) if not _PRIVATE & {*Path(path).parts[-3:]}

@@ -7,6 +7,7 @@ import numpy as np
 from sparsebp.linalg.core import Core
 from sparsebp.methods.bounds import Bounds
 from sparsebp.methods.projection import Projection
+from sparsebp.methods.transforms import distance
 from sparsebp.model.arrays import Vector
 from sparsebp.model.options import Options
 from sparsebp.model.problem import Standard
@@ -36,12 +37,8 @@ class Newton(Projection):
             self.patience = math.inf
 
     def _metric(self, bounds: Bounds, x: Vector, w: Vector) -> Vector:
-        """θ = w [21] or w² [22]. On a box, w is (x - l)(u - x)/(u - l), so its width sets no scale."""
-        scale, free = 1 / np.maximum(bounds.total(1 / w), 1e-300), bounds.free
-        if free.size:
-            scale[free] = 0
-            scale[free] = 10 * np.maximum(np.abs(x[free]), scale.mean() or 1.0)
-        self.theta = np.maximum(scale**self._power, 1e-200)
+        """θ = w [21] or w² [22]."""
+        self.theta = np.maximum(distance(bounds, x, w) ** self._power, 1e-200)
         return self.theta
 
     def plan_step(self, d_opt: Vector, d_feas: Vector) -> float:

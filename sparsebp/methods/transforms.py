@@ -6,9 +6,14 @@ from sparsebp.methods.bounds import Bounds
 from sparsebp.model.arrays import Vector
 
 
+def distance(bounds: Bounds, x: Vector, w: Vector) -> Vector:
+    """w; on a box, (x - l)(u - x)/(u - l), so that its width sets no scale."""
+    return _with_free_scale(bounds, x, 1 / bounds.total(1 / w))
+
+
 def exponential(bounds: Bounds, x: Vector, w: Vector) -> Vector:
     """θ = w² [22]. On a box, θ = (1/(x - l) + 1/(u - x))⁻², from the logistic function."""
-    return _with_free_scale(bounds, x, 1 / bounds.total(1 / w)) ** 2
+    return distance(bounds, x, w) ** 2
 
 
 def quadratic(bounds: Bounds, x: Vector, w: Vector) -> Vector:
@@ -24,7 +29,8 @@ def _with_free_scale(bounds: Bounds, x: Vector, scale: Vector) -> Vector:
     if free.size:
         scale[free] = 0
         mean = scale.sum() / (x.size - free.size) if free.size < x.size else 1.0
-        scale[free] = 10 * np.maximum(np.abs(x[free]), mean)
+        # Were it to shrink with the others all the way, the column's reduced cost would never vanish.
+        scale[free] = 10 * np.maximum(np.abs(x[free]), max(mean, 1e-2))
     return scale
 
 

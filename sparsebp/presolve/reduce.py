@@ -1,8 +1,6 @@
 """Presolve: the order of the rules, and the way back to the original model."""
 
 from collections.abc import Callable, Iterator
-from math import inf
-from time import perf_counter
 
 import numpy as np
 
@@ -56,11 +54,11 @@ class Reduction:
         return full_x, full_y
 
 
-def presolve(lp: Lp, deadline: float = inf) -> Reduction:
-    """Reduce a copy of `lp`. At `deadline`, a time of `perf_counter`, it stops with what it has."""
+def presolve(lp: Lp, should_stop: Callable[[], bool] = lambda: False) -> Reduction:
+    """Reduce a copy of `lp`. Once `should_stop`, it ends with what it has."""
     work = Workspace(lp)
     for rule in _schedule(work):
-        if work.conflict or perf_counter() >= deadline:
+        if work.conflict or should_stop():
             break
         rule(work)
     return Reduction(lp, work)

@@ -43,7 +43,7 @@ def reduce(lp: Lp, run: Run) -> Reduction | None:
     if not run.options.presolve:
         return None
     started = perf_counter()
-    reduction = presolve(lp, run.core.deadline)
+    reduction = presolve(lp, run.core.should_stop)
     run.presolve_seconds += perf_counter() - started
     if not reduction.conflict:
         run.say(f"After presolve: {reduction.lp.describe()}")

@@ -1,26 +1,20 @@
 """The state of one solve that is no mathematics: its clock, Ctrl-C, its log and its history."""
 
-import functools
 import math
-import signal
-import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from time import perf_counter
 
 import numpy as np
 
-from sparsebp.linalg.backends import Backend, Factor
 from sparsebp.linalg.core import Core
-from sparsebp.linalg.threads import available_cores, in_turn, set_blas_threads, single_threaded
+from sparsebp.linalg.threads import available_cores, single_threaded
 from sparsebp.methods.driver import Iterate
 from sparsebp.model.arrays import Vector
+from sparsebp.model.interrupts import deferring_ctrl_c
 from sparsebp.model.optimality import Audit
 from sparsebp.model.options import Options
 from sparsebp.model.result import Explanation, Iteration, Result, Status
-from sparsebp.model.sparse import Sparse
 
 _HEADER = f"{'iter':>5} {'objective':>17} {'primal':>9} {'dual':>9} {'gap':>9} {'step':>9} {'seconds':>8}"
 _MESSAGES = {
@@ -33,103 +27,16 @@ _MESSAGES = {
     Status.NUMERICAL_ERROR: "rescale the model, loosen the tolerance, or try another method",
     Status.INTERRUPTED: "stopped on request, at the best point so far; solve again to reach the end",
 }
-# OpenBLAS maps 128 MB for each thread. CHOLMOD calls no BLAS for a matrix of under 40 rows.
-_BLAS_BUFFER, _LEAST_BLAS_ROWS = 136 * 2**20, 40
 _UNEXPLAINED = {
     Status.INFEASIBLE: "try --explain (explain=True) for the bounds that conflict",
     Status.UNBOUNDED: "try --explain (explain=True) for the columns that move",
 }
 
 
-class CtrlC:
-    """A handler of SIGINT that only counts, until its patience is used up."""
-
-    def __init__(self) -> None:
-        self.presses, self.patience = 0, 1
-
-    def __call__(self, *_: object) -> None:
-        self.presses += 1
-        if self.presses > self.patience:
-            raise KeyboardInterrupt
-
-
-@contextmanager
-def deferring_ctrl_c() -> Iterator[CtrlC]:
-    """Let the work stop where it loses nothing. A handler of the caller's own stays in charge."""
-    current = (
-        signal.getsignal(signal.SIGINT) if threading.current_thread() is threading.main_thread() else None
-    )
-    if current is not signal.default_int_handler:
-        yield current if isinstance(current, CtrlC) else CtrlC()
-        return
-    signal.signal(signal.SIGINT, handler := CtrlC())
-    try:
-        yield handler
-    finally:
-        signal.signal(signal.SIGINT, current)
-
-
-class _InTurn:
-    """A factor that takes turns with those of other threads."""
-
-    def __init__(self, factor: Factor) -> None:
-        self._factor, self.order = factor, factor.order
-
-    def factorize(self) -> bool:
-        return in_turn(self._factor.factorize)
-
-    def pivots(self) -> Vector:
-        return in_turn(self._factor.pivots)
-
-    def solve(self, rhs: Vector) -> Vector:
-        return in_turn(self._factor.solve, rhs)
-
-
-def _memory_is_capped() -> bool:
-    if sys.platform == "win32":
-        return False
-    import resource
-
-    caps = resource.RLIMIT_AS, resource.RLIMIT_DATA
-    return any(resource.getrlimit(cap)[0] != resource.RLIM_INFINITY for cap in caps)
-
-
-@functools.cache
-def _claim_blas_buffers(backend: Backend, threads: int) -> None:
-    """OpenBLAS hangs or crashes if its buffers do not fit. So try the room, and have it take them now."""
-    size = 300
-    columns, rows = np.triu_indices(size)
-    starts = np.searchsorted(columns, np.arange(size + 1)).astype(np.int32)
-    dense = backend(Sparse(size, starts, rows.astype(np.int32), 1.0 + (rows == columns)), True)
-    np.empty(threads * _BLAS_BUFFER, np.uint8)
-    set_blas_threads(threads)
-    try:
-        in_turn(dense.factorize)
-    finally:
-        set_blas_threads(1)
-
-
-@dataclass
-class _RunCore(Core):
-    """Heeds Ctrl-C wherever it heeds the time limit."""
-
-    ctrl_c: CtrlC = field(default_factory=CtrlC)
-
-    def check_time(self) -> None:
-        if self.ctrl_c.presses:
-            raise KeyboardInterrupt
-        super().check_time()
-
-    def analyse(self, lower: Sparse, definite: bool, ordering: str = "amd") -> Factor:
-        if definite and lower.rows >= _LEAST_BLAS_ROWS and _memory_is_capped():
-            _claim_blas_buffers(self.backend, self.threads)  # type: ignore[arg-type]
-        return _InTurn(super().analyse(lower, definite, ordering))
-
-
 class Run:
     def __init__(self, options: Options) -> None:
         self.options, self.tol = options, options.tolerance
-        self.core = _RunCore(threads=min(options.threads or available_cores(), available_cores()))
+        self.core = Core(threads=min(options.threads or available_cores(), available_cores()))
         self._started = perf_counter()
         self.core.deadline = self._started + (math.inf if options.time_limit is None else options.time_limit)
         self.presolve_seconds = 0.0

@@ -24,6 +24,9 @@ import os, signal
 os.fsync = lambda _: [signal.raise_signal(signal.SIGINT) for _ in range({})]
 """
 SPARE_MEGABYTES = """
+import os
+# A BLAS thread maps its buffer some time after loading, and would race with the cap.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import resource, sparsebp.solving, sparsebp.formats, sparsebp.linalg.backends as b
 b.backend()
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + {} * 2**20

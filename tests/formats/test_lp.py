@@ -34,7 +34,7 @@ DIALECTS = {
     " b: + x - ~y >= -1\n\nBounds\n 0 <= x <= 3\n -Inf <= ~y <= +Inf\n\nGenerals\n ~y\n\nEnd\n",
     "highs": "\\ File written by HiGHS .lp file handler\nmax\n obj: +3 x +2 y \nst\n a: +1 x +1 y <= +4\n"
     " b: +1 x -1 y >= -1\nbounds\n x <= 3\n y free\nbin\ngen\n y\nsemi\nend\n",
-    "by hand": "MAX: 3x+2*y\nSUCH THAT\n2nd-shift: x+y+1=<5\n-1<x-y\nBOUND\n3>=x\ny>=-1e30\nINT y\nEND",
+    "informal": "MAX: 3x+2*y\nSUCH THAT\n2nd-shift: x+y+1=<5\n-1<x-y\nBOUND\n3>=x\ny>=-1e30\nINT y\nEND",
 }
 
 

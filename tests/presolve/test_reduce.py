@@ -1,10 +1,7 @@
-import itertools
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from sparsebp.presolve import reduce
 from sparsebp.presolve.reduce import presolve
 from sparsebp.presolve.workspace import RULES
 
@@ -55,12 +52,11 @@ def test_rescaling_changes_nothing():
         assert (scaled.lp.A.rows, scaled.lp.A.columns) == (plain.lp.A.rows, plain.lp.A.columns)
 
 
-def test_every_deadline_leaves_a_valid_reduction(monkeypatch):
+def test_every_deadline_leaves_a_valid_reduction():
     lp = mixture(17).lp()
     sizes = set()
     for deadline in range(30):
-        monkeypatch.setattr(reduce, "perf_counter", itertools.count().__next__)
-        reduction = presolve(lp, deadline)
+        reduction = presolve(lp, iter([False] * deadline + [True]).__next__)
         check(lp, reduction)
         sizes.add(reduction.lp.A.nnz)
     assert max(sizes) == lp.A.nnz

@@ -51,6 +51,12 @@ def test_analyses_do_not_grow_with_the_iterations(method):
     assert long.factorizations == short.factorizations + 3
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_free_row_when_every_column_goes_to_zero(method):
+    result = solve(Problem([2], [[-2]], upper=1), method=method, presolve=False)
+    assert result.status == "optimal" and result.objective == pytest.approx(0, abs=1e-7)
+
+
 def test_a_time_limit_is_a_status():
     assert solve(workshop(), time_limit=0, presolve=False).status == "time_limit"
 
