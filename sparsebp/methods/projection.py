@@ -22,6 +22,7 @@ class Projection(ABC):
     x: Vector
     w: Vector
     residual: Vector
+    _theta: Vector
     _accuracy: float
 
     iteration_limit = 1000
@@ -62,6 +63,9 @@ class Projection(ABC):
         taken = self.h
         self._factor()
         d_opt, change = self.gram.solve(-self.z, self._no_rows, self._accuracy / (10 * (taken or 1.0)))
+        if d_opt.dot(d_opt / self._theta) < 1e-24 * self.z.dot(self._theta * self.z):
+            # The cost is flat on the feasible set. A long step would only magnify rounding error.
+            d_opt = self._no_columns
         self._shift_multipliers(change)
         d_feas, self.v = self.gram.solve(self._no_columns, self.residual, self._accuracy)
         if tau := self.plan_step(d_opt, d_feas):
@@ -93,7 +97,8 @@ class Projection(ABC):
         self.infeasibility = relative_error(self.residual, self._sizes.dot(np.abs(self.x)))
         # A bound far beyond the size of x would swamp the other columns of Γ.
         near = np.minimum(self.w, 100 * (1 + np.abs(self.x).max(initial=0.0)))
-        self.gram.factor(1 / np.maximum(self._transform(self.bounds, self.x, near), 1e-200))
+        self._theta = np.maximum(self._transform(self.bounds, self.x, near), 1e-200)
+        self.gram.factor(1 / self._theta)
         self._objective = self.model.c.dot(self.x) + self.model.offset
         self._size = min(1.0, 1 / self.model.unit) + abs(self._objective)
         floor = self._tol * min(1.0, self._size / (1 + np.sqrt(self.u.dot(self.u))))

@@ -29,9 +29,10 @@ def test_netlibs_infeasible_set(data, method):
         result = solve(problem, method=method)
         if result.status == "infeasible":
             assert accepted(problem, result), row["file"]
-            tampered = result.ray.copy()
-            tampered[np.abs(tampered).argmax()] *= -1
-            assert not accepted(problem, replace(result, ray=tampered)), row["file"]
+            # Changing one entry may leave a valid proof, as it does on gran.
+            noise = np.random.default_rng(0).normal(size=result.ray.size)
+            for tampered in (-result.ray, 0 * result.ray, result.ray + noise):
+                assert not accepted(problem, replace(result, ray=tampered)), row["file"]
         elif result.status == "optimal":
             assert row["file"] == "cplex2.mps.gz" and accepted(problem, result)
         else:
