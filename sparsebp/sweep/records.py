@@ -1,0 +1,59 @@
+"""What a sweep stores: DIR/runs.jsonl, one JSON object a line, each a `Record` with a `format_version`."""
+
+import math
+from dataclasses import dataclass, field
+
+FORMAT_VERSION = 1
+
+
+@dataclass(kw_only=True)
+class Record:
+    """One solver on one file. A number that is not known is NaN here, and null in the file."""
+
+    # Identifies the run: the file's content, the solver with its options, and the settings below.
+    key: str
+    # Unique within a sweep, and as short as that allows: `afiro`.
+    instance: str
+    # The name of the named set or of the folder: `netlib`.
+    collection: str
+    sha256: str
+    # As the user would type it: `stable:tau=0.1`, `highs-ipx`.
+    solver: str
+    # The settings. A `tol` of NaN means each solver's default.
+    tol: float = math.nan
+    time_limit: float
+    threads: int
+    repeat: int = 1
+
+    rows: int = 0
+    columns: int = 0
+    nonzeros: int = 0
+    # A solver's status, or `crashed`, `killed`, `out_of_memory`, `unreadable`, `wrong_algorithm`, `error`.
+    status: str
+    # `wrong` is a verdict that the reference or `check` contradicts. A run that is neither gave up.
+    solved: bool = False
+    wrong: bool = False
+    note: str = ""
+    objective: float = math.nan
+    expected_status: str = ""
+    expected_objective: float = math.nan
+    # Where the expected answer comes from.
+    reference: str = ""
+    error: float = math.nan
+    # The verdict of `sparsebp check`, where it was run.
+    checked: bool | None = None
+    primal_residual: float = math.nan
+    dual_residual: float = math.nan
+    gap: float = math.nan
+    iterations: int = 0
+    # `seconds` counts presolve and not reading. Presolve and CHOLMOD are parts of it.
+    seconds: float = math.nan
+    read_seconds: float = math.nan
+    presolve_seconds: float = math.nan
+    cholmod_seconds: float = math.nan
+    peak_bytes: float = math.nan
+    # [iteration, seconds, primal residual, dual residual, gap], thinned if long; empty if the solver gives none.
+    history: list[list[float]] = field(default_factory=list)
+    # Of the worker: package to version, and `cpu`, `cores`, `memory`, `system`, `blas`.
+    versions: dict[str, str] = field(default_factory=dict)
+    hardware: dict[str, str] = field(default_factory=dict)
