@@ -21,7 +21,11 @@ kernels = [
 setup(
     packages=[*find_packages(include=["sparsebp", "sparsebp.*"]), "sparsebp.instances"],
     package_dir={"sparsebp": "sparsebp", "sparsebp.instances": "instances"},
-    package_data={"": ["*.pyi", "py.typed"], "sparsebp.instances": ["*.mps", "*.csv"]},
+    package_data={
+        "": ["*.pyi", "py.typed"],
+        "sparsebp.instances": ["*.mps", "*.csv"],
+        "sparsebp.sweep.report": ["*.js", "*.css", "*.html"],
+    },
     include_package_data=False,
     ext_modules=cythonize(kernels, language_level=3, nthreads=CYTHON_JOBS),
     options={"build_ext": {"parallel": JOBS}},
