@@ -84,4 +84,5 @@ def _by_checksum() -> dict[str, Entry]:
 
 def _entry(row: dict) -> Entry:
     sizes = {key: int(row[key]) for key in ("rows", "columns", "nonzeros")}
-    return Entry(**row | sizes | {"objective": float(row["objective"] or "nan")})
+    row.update(sizes, objective=float(row["objective"] or "nan"))
+    return Entry(**row)
