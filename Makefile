@@ -20,6 +20,4 @@ lint: setup
 	.venv/bin/python -m mypy sparsebp instances
 
 bench: setup
-	@test -d "$$SPARSEBP_DATA/netlib" || \
-	    { echo "No $$SPARSEBP_DATA/netlib. Set SPARSEBP_DATA to the folder that holds netlib/." >&2; exit 2; }
-	.venv/bin/python -m sparsebp bench "$$SPARSEBP_DATA/netlib" --time-limit 120
+	sh bench/netlib.sh

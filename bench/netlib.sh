@@ -1,0 +1,20 @@
+#!/bin/sh
+# `make bench`: sweep Netlib and write the report. Run it from the top of the checkout.
+set -eu
+python=.venv/bin/python
+out=bench/netlib
+
+[ -n "${SPARSEBP_DATA:-}" ] && [ -d "$SPARSEBP_DATA/netlib" ] || "$python" -m sparsebp fetch netlib
+
+# A sweep goes on where it stopped, but only with runs of this very source, committed or not.
+source=$(find sparsebp setup.py -type f \( -name '*.py' -o -name '*.pyx' -o -name '*.px[di]' \) \
+    -exec cksum {} + | LC_ALL=C sort | cksum)
+if [ "$source" != "$(cat "$out/source.cksum" 2>/dev/null)" ]; then
+    mkdir -p "$out"
+    rm -f "$out/runs.jsonl" "$out/references.jsonl"
+    echo "$source" > "$out/source.cksum"
+fi
+
+"$python" -m sparsebp bench netlib --solvers primal-dual,stable,dikin,highs-simplex,highs-ipx,highs-hipo \
+    --time-limit 120 --repeat 3 --out "$out"
+"$python" -m sparsebp report "$out"
