@@ -4,11 +4,18 @@ import argparse
 from typing import Any, NoReturn
 
 from sparsebp import __version__
-from sparsebp.cli import bench, check, convert, fetch, solve
+from sparsebp.cli import bench, check, convert, fetch, report, solve
 from sparsebp.cli.terminal import show
 from sparsebp.model.errors import InputError
 
-COMMANDS = {"solve": solve, "check": check, "convert": convert, "bench": bench, "fetch": fetch}
+COMMANDS = {
+    "solve": solve,
+    "check": check,
+    "convert": convert,
+    "bench": bench,
+    "report": report,
+    "fetch": fetch,
+}
 
 
 class _Parser(argparse.ArgumentParser):

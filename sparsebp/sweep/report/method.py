@@ -1,0 +1,43 @@
+"""How the sweep was measured, and on what."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from sparsebp.sweep.report.document import Block, Heading, Paragraph, Table
+from sparsebp.sweep.report.sweep import Sweep
+
+
+def method(sweep: Sweep) -> Iterator[Block]:
+    yield Heading("Method and hardware")
+    yield Paragraph(
+        "A run on a linear program is solved when it has the expected status and its error, |objective - "
+        "expected| / (1 + |expected|), is at most 1e-6. A run on a nonlinear program is solved when sparsebp "
+        "check accepts its point. Peers are judged by the same rule. A verdict that the reference or the "
+        "check contradicts is wrong; any other run has failed."
+    )
+    yield Paragraph(
+        "Times include presolve and exclude reading. Integer models are relaxed. HiGHS reads each file "
+        "itself, and its interior-point solvers run without crossover."
+    )
+    runs = sweep.runs
+    settings = {
+        "tolerance": ("each solver's default" if math.isnan(run.tol) else f"{run.tol:g}" for run in runs),
+        "time limit": (f"{run.time_limit:g} s" if run.time_limit < math.inf else "none" for run in runs),
+        "threads": (str(run.threads) for run in runs),
+        "repeats": (str(run.repeat) for run in runs),
+    }
+    rows = [[name, _distinct(values)] for name, values in settings.items()]
+    for facts in ([run.hardware for run in runs], [run.versions for run in runs]):
+        for name in sorted({name for found in facts for name in found}):
+            rows.append([name, _distinct(found[name] for found in facts if name in found)])
+    yield Table(["Setting", "Value"], rows, words=2)
+    sources = Counter(source for _, source in {(run.instance, run.reference) for run in runs} if source)
+    if sources:
+        yield Table(
+            ["Expected answers from", "Files"], [[name, str(sources[name])] for name in sorted(sources)]
+        )
+
+
+def _distinct(values: Iterable[str]) -> str:
+    return "; ".join(sorted(set(values)))

@@ -1,0 +1,32 @@
+"""The report as CSV: a row for each run."""
+
+import csv
+import io
+import math
+from dataclasses import fields
+
+from sparsebp.sweep.records import Record
+from sparsebp.sweep.report.sweep import Sweep
+
+_COLUMNS = [
+    field.name for field in fields(Record) if field.name not in ("key", "history", "versions", "hardware")
+]
+
+
+def spreadsheet(sweep: Sweep) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_COLUMNS)
+    writer.writerows([_cell(getattr(run, column)) for column in _COLUMNS] for run in sweep.runs)
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float) and math.isnan(value):
+        return ""
+    # A spreadsheet would run it as a formula.
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return value

@@ -1,0 +1,66 @@
+"""The opening of a report: who solved how much, and how fast."""
+
+from collections.abc import Iterator
+
+from sparsebp.sweep.report.document import UNKNOWN, Block, Heading, Paragraph, Table, count, number
+from sparsebp.sweep.report.sweep import Sweep
+from sparsebp.sweep.statistics import ratio, shifted_geometric_mean
+
+
+def verdict(sweep: Sweep) -> Iterator[Block]:
+    yield Heading("Verdict")
+    if wrong := sum(run.wrong for run in sweep.runs):
+        yield Paragraph(f"{count(wrong, 'run')} gave a wrong answer; see Disagreements.", warning=True)
+    if missing := sum(map(sweep.missing, sweep.files)):
+        yield Paragraph(
+            f"The sweep is unfinished: it lacks at least {count(missing, 'run')}. Each mean is over the "
+            "solver's own runs, so the means may cover different files.",
+            warning=True,
+        )
+    if len(sweep.collections) > 1:
+        for collection in sweep.collections:
+            yield Heading(collection or "(unnamed)", 3)
+            yield from _standings(sweep.within(collection))
+        yield Heading("All files", 3)
+    yield from _standings(sweep)
+    text = "Mean time is the geometric mean shifted by 1 s, with failures counted at the time limit."
+    if sweep.ours and sweep.peers:
+        text += (
+            " A ratio is the geometric mean of our time over the peer's, so below 1 we are faster; the number"
+            " of files is in brackets. Our failures count at the limit; files the peer fails are left out."
+        )
+    yield Paragraph(text)
+    yield from _left_out(sweep)
+
+
+def _standings(sweep: Sweep) -> Iterator[Block]:
+    rivals = sweep.rivals() if sweep.ours else {}
+    rows = []
+    for solver in sweep.solvers:
+        runs = sweep.of(solver)
+        rows.append(
+            [
+                solver,
+                f"{sum(run.solved for run in runs)} of {len(runs)}",
+                str(sum(run.wrong for run in runs)),
+                number(shifted_geometric_mean(sweep.runs, solver)),
+                *(_ratio(sweep, solver, peers) for peers in rivals.values()),
+            ]
+        )
+    yield Table(["Solver", "Solved", "Wrong", "Mean time, s", *(f"Ratio to {name}" for name in rivals)], rows)
+    if not any(run.solved for run in sweep.runs):
+        yield Paragraph("No run solved its file.", warning=True)
+
+
+def _ratio(sweep: Sweep, solver: str, peers: list[str]) -> str:
+    if solver not in sweep.ours:
+        return ""
+    mean, used, _ = ratio(sweep.runs, solver, peers)
+    return f"{number(mean)} ({len(used)})" if used else UNKNOWN
+
+
+def _left_out(sweep: Sweep) -> Iterator[Block]:
+    for label, peers in sweep.rivals().items():
+        names = {name for solver in sweep.ours for name in ratio(sweep.runs, solver, peers)[2]}
+        if names:
+            yield Paragraph(f"Left out of the ratio to {label}: {', '.join(sorted(names))}.")
