@@ -94,6 +94,12 @@ def test_bytes_do_not_depend_on_order_or_folder(tmp_path):
         ([record("a", "stable", 0.0)], "| stable | 1 of 1 | 0 |"),
         ([record("a", "highs-ipx")], "| highs-ipx | 1 of 1 | 0 | 1.00 |\n"),
         ([failure("a", "stable"), failure("a", "highs-ipx")], "No run solved"),
+        (
+            [record("a", "stable", solver_tol=1e-7, memory_limit=2**31)],
+            "2 GiB |\n| tolerance of stable | 1e-07",
+        ),
+        ([record("a", "ipopt", solved=False)], "ipopt called 1 point optimal that"),
+        ([record("a", "stable", note="unchecked")], "No answer is known for 1 file."),
         ([failure("a", "stable", time_limit=math.inf), record("a", "highs-ipx")], "| 0 of 1 | 0 | – |"),
         ([record("a", "stable"), record("b", "highs-ipx")], "lacks at least 2 runs"),
         ([record("a", f"stable:tau={tau}") for tau in range(12)], "tau=9 | stable:tau=10"),

@@ -32,7 +32,7 @@ def changes(sweep: Sweep, earlier: Sweep) -> Iterator[Block]:
         yield Paragraph("No solver ran on the same file in both sweeps.", warning=True)
         return
     yield Paragraph(
-        f"{count(len(pairs), 'run')} of {len(sweep.runs)} match one of the earlier {len(earlier.runs)}, by "
+        f"This sweep shares {len(pairs)} of its {count(len(sweep.runs), 'run')} with the earlier one, by "
         "solver and file content. Time, iterations and memory are listed when they differ by a factor above "
         f"{_FACTOR} and by more than 0.05 s, 5 iterations or 20 MiB."
     )

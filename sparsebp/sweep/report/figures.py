@@ -17,6 +17,8 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
 _MARKERS = "os^Dv<>p"
 _EXACT = 1e-16
+_HEIGHT = 3.2
+_LEGEND_LETTERS = 100
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "sparsebp",
@@ -58,7 +60,7 @@ def profile(sweep: Sweep, measure: str, caption: str) -> Figure | None:
         axes.set(xlim=(1, end), xlabel=f"{what}, as a multiple of the best solver's")
         _legend(figure, axes.lines, list(ratios))
 
-    return _render("profile" if measure == "seconds" else measure, caption, _height(len(ratios)), draw)
+    return _render("profile" if measure == "seconds" else measure, caption, _HEIGHT, draw)
 
 
 def times(sweep: Sweep, caption: str) -> Figure | None:
@@ -71,7 +73,8 @@ def times(sweep: Sweep, caption: str) -> Figure | None:
     ]
     if not (seen := list(filter(math.isfinite, seen))):
         return None
-    span = (10 ** math.floor(math.log10(min(seen))), 10 ** math.ceil(math.log10(max(seen) * 1.2)))
+    # At least a decade, so that each axis has a tick.
+    span = (min(seen) / 3.2, max(seen) * 3.2)
 
     def draw(figure: Any) -> None:
         row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
@@ -84,10 +87,9 @@ def times(sweep: Sweep, caption: str) -> Figure | None:
                 axis.set_major_formatter(lambda value, _: f"{value:g}")
             axes.minorticks_off()
         row[0].set_ylabel("sparsebp, s")
-        figure.legend(row[0].lines[1:], sweep.ours, loc="outside upper center", ncols=3)
+        _legend(figure, row[0].lines[1:], sweep.ours)
 
-    height = min(3.4, 0.4 + 6.6 / len(panels)) + 0.2 * math.ceil(len(sweep.ours) / 3)
-    return _render("times", caption, height, draw)
+    return _render("times", caption, min(_HEIGHT, 0.4 + 6.3 / len(panels)), draw)
 
 
 def accuracy(sweep: Sweep, caption: str) -> Figure | None:
@@ -106,7 +108,7 @@ def accuracy(sweep: Sweep, caption: str) -> Figure | None:
         axes.set(xscale="log", xlim=(_EXACT, 1), xlabel="relative error of the objective")
         axes.xaxis.set_major_formatter(lambda value, _: f"{value:.0e}" if value < 1 else "1")
 
-    return _render("accuracy", caption, _height(len(sweep.solvers)), draw)
+    return _render("accuracy", caption, _HEIGHT, draw)
 
 
 def phases(seconds: dict[str, tuple[float, float, float]], caption: str) -> Figure | None:
@@ -148,11 +150,12 @@ def _points(axes: Any, points: list[tuple[float, float]], index: int) -> None:
 
 
 def _legend(figure: Any, lines: Any, labels: list[str]) -> None:
-    figure.legend(list(lines), labels, loc="outside right upper", handlelength=3)
-
-
-def _height(solvers: int) -> float:
-    return max(3.2, 0.4 + 0.2 * solvers)
+    """Above the axes, in as many columns as fit. The figure grows to make room."""
+    fitting = max(1, _LEGEND_LETTERS // (max(map(len, labels)) + 8))
+    rows = math.ceil(len(labels) / fitting)
+    columns = math.ceil(len(labels) / rows)
+    figure.legend(list(lines), labels, loc="outside upper center", ncols=columns, handlelength=3)
+    figure.set_figheight(figure.get_figheight() + 0.19 * rows)
 
 
 def _render(name: str, caption: str, height: float, draw: Callable[[Any], None]) -> Figure:

@@ -4,7 +4,7 @@ import re
 
 from sparsebp.sweep.records import Record
 from sparsebp.sweep.report.document import Block, Figure, Heading, Paragraph, Table, number
-from sparsebp.sweep.report.sweep import Sweep
+from sparsebp.sweep.report.sweep import Sweep, status_text
 
 # Markup, table cells, formulas, and what GitHub would turn into a link. An underscore within a word is inert.
 _ACTIVE = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.", re.IGNORECASE)
@@ -48,8 +48,4 @@ def _instances(sweep: Sweep) -> Table:
 
 
 def _result(run: Record) -> str:
-    if run.solved:
-        return f"{number(run.seconds)} ({run.iterations})"
-    if run.wrong:
-        return f"WRONG: {run.status}"
-    return "optimal, not accepted" if run.status == "optimal" else run.status
+    return f"{number(run.seconds)} ({run.iterations})" if run.solved else status_text(run)

@@ -13,8 +13,8 @@ def method(sweep: Sweep) -> Iterator[Block]:
     yield Paragraph(
         "A run on a linear program is solved when it has the expected status and its error, |objective - "
         "expected| / (1 + |expected|), is at most 1e-6. A run on a nonlinear program is solved when sparsebp "
-        "check accepts its point. Peers are judged by the same rule. A verdict that the reference or the "
-        "check contradicts is wrong; any other run has failed."
+        "check accepts its point. Peers are judged by the same rule. A verdict that the reference "
+        "contradicts is wrong, and so is one of ours that the check rejects. Any other run has failed."
     )
     yield Paragraph(
         "Times include presolve and exclude reading. Integer models are relaxed. HiGHS reads each file "
@@ -28,6 +28,11 @@ def method(sweep: Sweep) -> Iterator[Block]:
         "repeats": (str(run.repeat) for run in runs),
     }
     rows = [[name, _distinct(values)] for name, values in settings.items()]
+    if limits := [f"{run.memory_limit / 2**30:.3g} GiB" for run in runs if run.memory_limit < math.inf]:
+        rows.append(["memory limit", _distinct(limits)])
+    for solver in sweep.solvers:
+        if used := [f"{run.solver_tol:g}" for run in sweep.of(solver) if run.solver_tol > 0]:
+            rows.append([f"tolerance of {solver}", _distinct(used)])
     for facts in ([run.hardware for run in runs], [run.versions for run in runs]):
         for name in sorted({name for found in facts for name in found}):
             rows.append([name, _distinct(found[name] for found in facts if name in found)])

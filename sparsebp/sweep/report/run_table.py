@@ -5,7 +5,7 @@ from html import escape
 
 from sparsebp.sweep.records import Record
 from sparsebp.sweep.report.document import number, small
-from sparsebp.sweep.report.sweep import MEBIBYTE, Sweep, outcome
+from sparsebp.sweep.report.sweep import MEBIBYTE, Sweep, outcome, status_text
 
 _WORDS = ("File", "Solver", "Status")
 _NUMBERS = ("Rows", "Columns", "Nonzeros", "Iterations", "Seconds", "Objective", "Error", "MiB")
@@ -45,9 +45,8 @@ def _choice(field: str, values: list[str]) -> str:
 
 
 def _row(run: Record, disagreement: bool) -> str:
-    status = f"WRONG: {run.status}" if run.wrong else run.status
     note = f"<small>{escape(run.note)}</small>" if run.note else ""
-    words = (escape(run.instance), escape(run.solver), escape(status) + note)
+    words = (escape(run.instance), escape(run.solver), escape(status_text(run)) + note)
     cells = [f'<td class="text">{text}</td>' for text in words]
     cells += [f"<td>{size}</td>" for size in (run.rows, run.columns, run.nonzeros, run.iterations)]
     memory = run.peak_bytes / MEBIBYTE

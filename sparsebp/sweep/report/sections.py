@@ -9,7 +9,7 @@ from sparsebp.sweep.report import figures
 from sparsebp.sweep.report.changes import changes
 from sparsebp.sweep.report.document import Block, Heading, Instances, Paragraph, Table, count, number, small
 from sparsebp.sweep.report.method import method
-from sparsebp.sweep.report.sweep import MEBIBYTE, Sweep
+from sparsebp.sweep.report.sweep import MEBIBYTE, Sweep, status_text
 from sparsebp.sweep.report.verdict import verdict
 from sparsebp.sweep.statistics import charged_seconds
 
@@ -80,6 +80,8 @@ def _accuracy(sweep: Sweep) -> Iterator[Block]:
         yield figure
     worst_of = ["Worst error", "Worst primal residual", "Worst dual residual", "Worst gap"]
     yield Table(["Solver", "Called optimal", "Median error", *worst_of], rows)
+    if any(run.solved and run.error > 1e-6 for run in sweep.runs):
+        yield Paragraph("A nonlinear program may be solved at another local solution, with a larger error.")
 
 
 def _phases(sweep: Sweep) -> Iterator[Block]:
@@ -140,7 +142,7 @@ def _losses(sweep: Sweep) -> Iterator[Block]:
         yield Heading("Where we lose")
     for solver, pairs in compared.items():
         yield Heading(solver, 3)
-        failed = [f"{run.instance} ({_failure(run)})" for run, _ in pairs if not run.solved]
+        failed = [f"{run.instance} ({status_text(run)})" for run, _ in pairs if not run.solved]
         slower = [
             (run, peer) for run, peer in pairs if run.solved and charged_seconds(run) > charged_seconds(peer)
         ]
@@ -152,10 +154,6 @@ def _losses(sweep: Sweep) -> Iterator[Block]:
         if slower:
             header = ["File", "Fastest peer", "Nonzeros", "Iterations", "Ours, s", "Peer, s", "Ratio"]
             yield Table(header, [_loss(*pair) for pair in slower[:_LOSSES_SHOWN]], words=2)
-
-
-def _failure(run: Record) -> str:
-    return "wrong" if run.wrong else run.status
 
 
 def _loss(run: Record, peer: Record) -> list[str]:

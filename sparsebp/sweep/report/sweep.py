@@ -25,6 +25,12 @@ def outcome(run: Record) -> str:
     return "wrong" if run.wrong else "solved" if run.solved else "failed"
 
 
+def status_text(run: Record) -> str:
+    if run.wrong:
+        return f"WRONG: {run.status}"
+    return "optimal, not accepted" if run.status == "optimal" and not run.solved else run.status
+
+
 class Sweep:
     def __init__(self, records: Iterable[Record]) -> None:
         self._records = [_publishable(run) for run in records]
@@ -101,10 +107,11 @@ class Sweep:
         return {solver: sorted(found) for solver, found in ratios.items()}
 
 
-def _solver_order(solver: str) -> tuple[bool, list[tuple[str, float]], str]:
-    """Ours first, and a grid by value: tau=2 before tau=10."""
+def _solver_order(solver: str) -> tuple[bool, bool, list[tuple[str, float]], str]:
+    """Ours first, led by the default method, and a grid by value: tau=2 before tau=10."""
     parts = re.findall(r"(\D*)(\d+(?:\.\d+)?(?:e[-+]?\d+)?)?", solver)
-    return is_peer(solver), [(word, float(digits or 0)) for word, digits in parts], solver
+    by_value = [(word, float(digits or 0)) for word, digits in parts]
+    return is_peer(solver), not solver.startswith("primal-dual"), by_value, solver
 
 
 def _publishable(run: Record) -> Record:

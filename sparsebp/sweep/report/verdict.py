@@ -31,6 +31,7 @@ def verdict(sweep: Sweep) -> Iterator[Block]:
         )
     yield Paragraph(text)
     yield from _left_out(sweep)
+    yield from _caveats(sweep)
 
 
 def _standings(sweep: Sweep) -> Iterator[Block]:
@@ -57,6 +58,21 @@ def _ratio(sweep: Sweep, solver: str, peers: list[str]) -> str:
         return ""
     mean, used, _ = ratio(sweep.runs, solver, peers)
     return f"{number(mean)} ({len(used)})" if used else UNKNOWN
+
+
+def _caveats(sweep: Sweep) -> Iterator[Block]:
+    for solver in sweep.solvers:
+        runs = sweep.of(solver)
+        if refused := sum(run.status == "optimal" and not (run.solved or run.wrong) for run in runs):
+            yield Paragraph(
+                f"{solver} called {count(refused, 'point')} optimal that sparsebp check does not accept. "
+                "Such a run counts as failed, not as wrong: the solver has its own test."
+            )
+    if unchecked := {run.instance for run in sweep.runs if run.solved and run.note == "unchecked"}:
+        yield Paragraph(
+            f"No answer is known for {count(len(unchecked), 'file')}. There a verdict counts as solved "
+            "unless sparsebp check rejects it."
+        )
 
 
 def _left_out(sweep: Sweep) -> Iterator[Block]:
