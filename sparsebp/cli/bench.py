@@ -3,72 +3,119 @@
 from __future__ import annotations
 
 import argparse
-import math
+import os
+import re
+import sys
+from contextlib import ExitStack, closing
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sparsebp.cli.terminal import show, warn
+from sparsebp.cli.terminal import show, tell, warn
 from sparsebp.model.errors import InputError
 
 if TYPE_CHECKING:
-    from sparsebp.sweep.runner import Run
+    from sparsebp.sweep.instances import Instance
+    from sparsebp.sweep.jobs import Settings
+    from sparsebp.sweep.records import Record
+    from sparsebp.sweep.runner import Pool, Sweep
+    from sparsebp.sweep.solvers import Solver
 
-SUMMARY = "compare our methods with HiGHS and Ipopt over files and folders"
+SUMMARY = "compare our methods with HiGHS and Ipopt over files, folders and named sets"
+_UNITS = {"M": 1e6, "G": 1e9, "T": 1e12}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("paths", metavar="PATH", nargs="+", help="a model file, or a folder of them")
-    add("--solvers", metavar="A,B", help="methods, highs-simplex, highs-ipx, highs-hipo, ipopt; default: all")
-    add("--tol", type=float, metavar="X", help="for our methods and Ipopt; default: each one's own")
+    add(
+        "paths", metavar="PATH", nargs="+", help="a model file, a folder, or netlib, infeasible or kennington"
+    )
+    add(
+        "--solvers",
+        metavar="A,B",
+        help="methods, as in stable:tau=0.1/1/10, highs-simplex, highs-ipx, highs-hipo, ipopt; default: all",
+    )
+    add(
+        "--out", metavar="DIR", help="store the runs here, and go on from those stored; default: keep nothing"
+    )
+    add("--tol", type=float, metavar="X", help="for every solver; default: each one's own")
     add("--time-limit", type=float, default=120.0, metavar="SECONDS", help="for each run; default: 120")
-    add("--repeat", type=int, default=1, metavar="N", help="keep the fastest of N runs; default: 1")
+    add(
+        "--memory-limit",
+        metavar="SIZE",
+        help="for each run, as in 500M or 4G; default: 80%% of the machine's",
+    )
+    add("--repeat", type=int, default=1, metavar="N", help="keep the fastest of N short runs; default: 1")
+    add("--threads", type=int, default=1, metavar="N", help="for each run; default: 1")
+    add("--jobs", type=int, default=1, metavar="N", help="runs at a time on this machine; default: 1")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from sparsebp.sweep.instances import find_instances, model_suffix
-    from sparsebp.sweep.runner import run_instance
+    if not hasattr(os, "fork"):
+        raise InputError("bench needs Linux, macOS or WSL")
+    from tempfile import TemporaryDirectory
 
-    if not arguments.time_limit > 0:
-        raise InputError(f"--time-limit must be a positive number of seconds, not {arguments.time_limit}")
-    if arguments.repeat < 1:
-        raise InputError(f"--repeat must be 1 or more, not {arguments.repeat}")
-    if arguments.tol is not None and not 0 < arguments.tol < 1:
-        raise InputError(f"--tol must be a number between 0 and 1, not {arguments.tol}")
+    from sparsebp.sweep.instances import find_instances
+    from sparsebp.sweep.runner import Sweep
+    from sparsebp.sweep.store import claim
+
+    settings = _settings(arguments)
     instances = find_instances(arguments.paths)
-    nonlinear = [model_suffix(instance.path) == ".nl" for instance in instances]
-    solvers = _choose_solvers(arguments.solvers, not all(nonlinear), any(nonlinear))
-
-    width = max(len(instance.path.name) for instance in instances) + 2
-    show(f"{'file':<{width}}{'solver':<15}{'status':<19}{'error':>8}{'iterations':>12}{'seconds':>10}")
-    finished: list[dict[str, Run]] = []
-    try:
-        for instance in instances:
-            runs = {}
-            for one in run_instance(instance, solvers, arguments.time_limit, arguments.repeat, arguments.tol):
-                runs[one.solver] = one
-                show(f"{instance.path.name:<{width}}{_line(one)}")
-            finished.append(runs)
-    finally:
-        # After Ctrl-C, the files that every solver finished still count.
-        if finished:
-            _print_summary(finished, solvers, any(nonlinear))
+    solvers = _choose_solvers(arguments.solvers, instances, settings.tol)
+    with ExitStack() as stack:
+        pool = stack.enter_context(closing(_pool(arguments)))
+        folder = Path(arguments.out or stack.enter_context(TemporaryDirectory(prefix="sparsebp-")))
+        stack.enter_context(claim(folder))
+        sweep = Sweep(instances, solvers, settings, folder)
+        try:
+            _follow(sweep, pool, instances, solvers)
+        finally:
+            # After Ctrl-C, the files that every solver finished still count.
+            _print_summary(sweep.records, instances, solvers)
     return 0
 
 
-def _choose_solvers(listed: str | None, linear: bool, nonlinear: bool) -> list[str]:
+def _settings(arguments: argparse.Namespace) -> Settings:
+    from sparsebp.sweep.jobs import Settings
+
+    if not arguments.time_limit > 0:
+        raise InputError(f"--time-limit must be a positive number of seconds, not {arguments.time_limit}")
+    for flag in ("repeat", "threads", "jobs"):
+        if getattr(arguments, flag) < 1:
+            raise InputError(f"--{flag} must be 1 or more, not {getattr(arguments, flag)}")
+    if arguments.tol is not None and not 0 < arguments.tol < 1:
+        raise InputError(f"--tol must be a number between 0 and 1, not {arguments.tol}")
+    return Settings(
+        time_limit=arguments.time_limit,
+        tol=arguments.tol,
+        threads=arguments.threads,
+        repeat=arguments.repeat,
+        memory_limit=None if arguments.memory_limit is None else _bytes(arguments.memory_limit),
+    )
+
+
+def _bytes(size: str) -> float:
+    match = re.fullmatch(r"(\d*\.?\d+) ?([MGT])B?", size.upper())
+    if not match or float(match[1]) == 0:
+        raise InputError(f"--memory-limit must be a size such as 500M or 4G, not {size!r}")
+    return float(match[1]) * _UNITS[match[2]]
+
+
+def _choose_solvers(listed: str | None, instances: list[Instance], tol: float | None) -> list[Solver]:
     """A peer that cannot run is an error when asked for by name, and is otherwise left out."""
     from sparsebp.sweep.highs import PEERS, why_unavailable
     from sparsebp.sweep.ipopt import why_no_ipopt
-    from sparsebp.sweep.runner import IPOPT, LP_SOLVERS, NLP_SOLVERS, SOLVERS
+    from sparsebp.sweep.solvers import IPOPT, SOLVERS, parse_solvers
 
-    fitting = (LP_SOLVERS if linear else ()) + (NLP_SOLVERS if nonlinear else ())
+    kinds = {instance.nonlinear for instance in instances}
     chosen = []
-    for name in dict.fromkeys(fitting if listed is None else map(str.strip, listed.split(","))):
-        if name not in SOLVERS:
-            raise InputError(f"unknown solver {name!r}; the solvers are {', '.join(SOLVERS)}")
-        cause = why_unavailable(name) if name in PEERS else why_no_ipopt() if name == IPOPT else None
+    for solver in parse_solvers(",".join(SOLVERS) if listed is None else listed):
+        if listed is None and not any(map(solver.suits, kinds)):
+            continue
+        name = solver.name
+        cause = why_unavailable(name, tol) if name in PEERS else why_no_ipopt() if name == IPOPT else None
         if cause is None:
-            chosen.append(name)
+            chosen.append(solver)
         elif listed is None:
             warn([f"leaving out {name}: {cause}"])
         else:
@@ -76,35 +123,47 @@ def _choose_solvers(listed: str | None, linear: bool, nonlinear: bool) -> list[s
     return chosen
 
 
-def _line(one: Run) -> str:
-    error, seconds = _figure(one.error, ".1e"), _figure(one.seconds, ".4f")
-    line = f"{one.solver:<15}{one.status:<19}{error:>8}{one.iterations:>12}{seconds:>10}  {one.note}"
-    return line.rstrip()
+def _pool(arguments: argparse.Namespace) -> Pool:
+    from sparsebp.sweep.cluster import ClusterPool
+    from sparsebp.sweep.workers import LocalPool
+
+    if not arguments.scheduler:
+        return LocalPool(arguments.jobs)
+    if arguments.jobs != 1:
+        raise InputError("--jobs is for this machine; with --scheduler, the cluster's workers set the number")
+    return ClusterPool(arguments.scheduler)
 
 
-def _print_summary(finished: list[dict[str, Run]], solvers: list[str], nonlinear: bool) -> None:
-    from sparsebp.sweep.highs import PEERS
-    from sparsebp.sweep.runner import IPOPT, time_ratio
+def _follow(sweep: Sweep, pool: Pool, instances: list[Instance], solvers: list[Solver]) -> None:
+    from tqdm import tqdm
 
-    bases = [name for name in solvers if name in (*PEERS, IPOPT)] or solvers[:1]
-    titles = f"{'optimal':>9}{'as good':>9}" if nonlinear else ""
-    titles += "".join(f"{'/ ' + base:>18}" for base in bases)
-    show(f"\n{'solver':<15}{'solved':>10}{'wrong':>7}{titles}")
-    for solver in solvers:
-        solved = f"{sum(runs[solver].solved for runs in finished)}/{len(finished)}"
-        wrong = sum(runs[solver].wrong for runs in finished)
-        ratios = (time_ratio(finished, solver, base) for base in bases)
-        cells = "".join(f"{_figure(ratio, '.2f')} ({count})".rjust(18) for ratio, count in ratios)
-        if nonlinear:
-            claimed = sum(runs[solver].status == "optimal" for runs in finished)
-            cells = f"{claimed:>9}{sum(runs[solver].as_good for runs in finished):>9}{cells}"
-        show(f"{solver:<15}{solved:>10}{wrong:>7}{cells}")
-    show("\nTime ratios are geometric means over the files that both solved (their number in brackets).")
-    if nonlinear:
-        show("For .nl files they are over those that both call optimal. Solved: also passes our Kuhn-Tucker")
-        show("test, evaluated afresh. As good: solved, and no worse than expected.csv to 1e-5.")
-    show("One thread each; presolve is counted and reading is not.")
+    from sparsebp.sweep.summary import heading, run_line
+
+    total, done = len(instances) * len(solvers), len(sweep.records)
+    if done:
+        tell(f"{done} of {total} runs are stored already")
+    if done == total:
+        return
+    widths = max(4, *(len(one.name) for one in instances)), max(len(one.label) for one in solvers)
+    show(heading(widths))
+    hidden = sys.stderr is None or not sys.stderr.isatty()
+    with tqdm(total=total, initial=done, unit="run", leave=False, disable=hidden) as bar:
+        for record in sweep.run(pool):
+            bar.clear()
+            show(run_line(widths, record))
+            bar.update()
+            bar.refresh()
 
 
-def _figure(value: float, style: str) -> str:
-    return "-" if math.isnan(value) else format(value, style)
+def _print_summary(records: list[Record], instances: list[Instance], solvers: list[Solver]) -> None:
+    from collections import Counter
+
+    from sparsebp.sweep.summary import linear_summary, nonlinear_summary
+
+    counts, labels = Counter(record.instance for record in records), [solver.label for solver in solvers]
+    for nonlinear, summary in ((False, linear_summary), (True, nonlinear_summary)):
+        names = {
+            one.name for one in instances if one.nonlinear == nonlinear and counts[one.name] == len(labels)
+        }
+        for line in summary([record for record in records if record.instance in names], labels):
+            show(line)

@@ -1,25 +1,23 @@
 """HiGHS as a peer. highspy is optional, and loads on first use."""
 
-import bz2
 import ctypes
-import gzip
-import lzma
 import math
 import os
-import shutil
 import signal
 import sys
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from sparsebp.formats import read
+from sparsebp.formats.text import load_bytes
 from sparsebp.model.errors import InputError
 from sparsebp.model.problem import Problem
 from sparsebp.sweep.instances import model_suffix
@@ -36,11 +34,11 @@ _STATUSES = {
     "kIterationLimit": "iteration_limit",
     "kUnknown": "unknown",
 }
-_UNPACKERS: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_BANNERS = {"highs-simplex": "simplex solver", "highs-ipx": "IPX version", "highs-hipo": "Running HiPO"}
+_TOLERANCES = tuple(
+    f"{name}_tolerance" for name in ("primal_feasibility", "dual_feasibility", "optimality", "ipm_optimality")
+)
+_TIGHTEST_TOL = 1e-10
 _INSTALL = "pip install highspy==1.16.0 highspy-extras==1.16.0"
 
 
@@ -51,13 +49,25 @@ class PeerAnswer:
     status: str
     objective: float
     iterations: int
+    ipm_iterations: int
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    tol: float
     seconds: float
+    read_seconds: float
     own_reader: bool
     version: str
 
+    def ran(self, peer: str) -> bool:
+        """Whether the counters fit the peer's algorithm. Presolve alone may have solved the model."""
+        return self.iterations == 0 or (self.ipm_iterations == 0) == (peer == "highs-simplex")
 
-def why_unavailable(peer: str) -> str | None:
+
+def why_unavailable(peer: str, tol: float | None = None) -> str | None:
     """What keeps this peer from running, or None."""
+    if tol is not None and tol < _TIGHTEST_TOL:
+        return f"HiGHS takes no tolerance below {_TIGHTEST_TOL:g}"
     try:
         with _silence():
             _configured({"solver": PEERS[peer]})
@@ -83,6 +93,45 @@ def run_peer(
     A `reference` run is for its value and not its time: it ends with crossover, keeps tiny coefficients,
     and listens for Ctrl-C.
     """
+    options = _options(peer, time_limit, threads, None, reference)
+    with _silence(), _unpacked_copy(path) as copy:
+        highs, read_seconds = _load(options, copy, problem.A.shape, lambda: problem)
+        with _interruptible(highs) if reference else nullcontext():
+            return _solve(highs, peer, read_seconds)
+
+
+def time_peer(
+    peer: str,
+    path: Path,
+    shape: tuple[int, int] | None,
+    *,
+    time_limit: float,
+    threads: int = 1,
+    tol: float | None = None,
+    reference: bool = False,
+    on_start: Callable[[], None] = lambda: None,
+) -> PeerAnswer:
+    """The same for an unpacked file. Our reader runs only if HiGHS's does not find a model of this shape."""
+    options = _options(peer, time_limit, threads, tol, reference)
+    highs, read_seconds = _load(options, path, shape, lambda: read(path))
+    on_start()
+    return _solve(highs, peer, read_seconds)
+
+
+def logs_its_algorithm(peer: str, toy: Path, threads: int) -> bool:
+    """Solve a toy with the log on. The counters cannot tell IPX from HiPO, and a log slows a timed run."""
+    log = toy.with_suffix(".log")
+    log.write_text("")
+    logging = {"log_to_console": False, "output_flag": True, "log_file": str(log)}
+    highs = _configured(_options(peer, None, threads, None, False) | logging)
+    highs.readModel(str(toy))
+    highs.run()
+    return _BANNERS[peer] in log.read_text()
+
+
+def _options(
+    peer: str, time_limit: float | None, threads: int | None, tol: float | None, reference: bool
+) -> dict[str, Any]:
     options = {
         "solver": PEERS[peer],
         "solve_relaxation": True,
@@ -92,27 +141,47 @@ def run_peer(
     }
     if reference:
         options["small_matrix_value"] = 1e-12
-    with _silence():
-        highs = _configured(options)
-        # The process has one pool of threads, which refuses a run that asks for another size.
-        highs.resetGlobalScheduler(True)
-        # HiGHS reads some files that it does not understand as a smaller model, without complaint.
-        own_reader = _read(highs, path) and (highs.getNumRow(), highs.getNumCol()) == problem.A.shape
-        if not own_reader:
-            highs = _configured(options)
-        loaded = own_reader or _pass_arrays(highs, problem)
-        with _interruptible(highs) if reference else nullcontext():
-            start = time.perf_counter()
-            if loaded:
-                highs.run()
-            seconds = time.perf_counter() - start
+    return options if tol is None else options | dict.fromkeys(_TOLERANCES, tol)
+
+
+def _load(
+    options: dict[str, Any], path: Path | None, shape: tuple[int, int] | None, ours: Callable[[], Any]
+) -> tuple[Any, float]:
+    """HiGHS with the model, and its seconds of reading: NaN if it was given our arrays."""
+    highs, start = _configured(options), time.perf_counter()
+    loaded = path is not None and not _failed(highs.readModel(str(path)))
+    seconds = time.perf_counter() - start
+    # HiGHS reads some files that it does not understand as a smaller model, without complaint.
+    if loaded and shape in (None, (highs.getNumRow(), highs.getNumCol())):
+        return highs, seconds
+    highs = _configured(options)
+    if not _pass_arrays(highs, ours()):
+        highs.clearModel()
+    return highs, math.nan
+
+
+def _solve(highs: Any, peer: str, read_seconds: float) -> PeerAnswer:
+    # The process has one pool of threads, which refuses a run that asks for another size.
+    highs.resetGlobalScheduler(True)
+    start = time.perf_counter()
+    highs.run()
+    seconds = time.perf_counter() - start
     status, info = _STATUSES.get(highs.getModelStatus().name, "error"), highs.getInfo()
+    optimal, options = status == "optimal", highs.getOptions()
     return PeerAnswer(
         status=status,
-        objective=info.objective_function_value if status == "optimal" else math.nan,
+        objective=info.objective_function_value if optimal else math.nan,
         iterations=max(info.ipm_iteration_count, 0) + max(info.simplex_iteration_count, 0),
+        ipm_iterations=max(info.ipm_iteration_count, 0),
+        primal_residual=info.max_relative_primal_infeasibility if optimal else math.nan,
+        dual_residual=info.max_relative_dual_infeasibility if optimal else math.nan,
+        gap=info.primal_dual_objective_error if optimal else math.nan,
+        tol=options.dual_feasibility_tolerance
+        if peer == "highs-simplex"
+        else options.ipm_optimality_tolerance,
         seconds=seconds,
-        own_reader=own_reader,
+        read_seconds=read_seconds,
+        own_reader=not math.isnan(read_seconds),
         version=highs.version(),
     )
 
@@ -131,21 +200,14 @@ def _failed(status: Any) -> bool:
     return status.name == "kError"
 
 
-def _read(highs: Any, path: Path) -> bool:
-    """HiGHS picks its reader by the file's name and knows only gzip, so it gets an unpacked copy."""
-    if not path.is_file():  # a pipe has been drained already
-        return False
-    try:
-        with path.open("rb") as file:
-            head = file.read(8)
-        unpack = next((opener for magic, opener in _UNPACKERS.items() if head.startswith(magic)), open)
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, "model.lp" if model_suffix(path) == ".lp" else "model.mps")
-            with unpack(path, "rb") as source, copy.open("wb") as target:
-                shutil.copyfileobj(source, target)
-            return not _failed(highs.readModel(str(copy)))
-    except (OSError, EOFError, lzma.LZMAError):
-        return False
+@contextmanager
+def _unpacked_copy(path: Path) -> Iterator[Path | None]:
+    """HiGHS picks its reader by the file's name and knows only gzip. A pipe has been drained already."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy, written = Path(folder, "model.lp" if model_suffix(path) == ".lp" else "model.mps"), 0
+        with suppress(OSError, InputError):
+            written = copy.write_bytes(load_bytes(str(path))) if path.is_file() else 0
+        yield copy if written else None
 
 
 def _pass_arrays(highs: Any, problem: Problem) -> bool:

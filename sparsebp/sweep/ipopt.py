@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,7 +43,12 @@ def why_no_ipopt() -> str | None:
         return str(error)
 
 
-def run_ipopt(problem: NlProblem, tol: float | None = None, time_limit: float | None = None) -> IpoptAnswer:
+def run_ipopt(
+    problem: NlProblem,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    on_start: Callable[[], None] = lambda: None,
+) -> IpoptAnswer:
     sense = -1.0 if problem.maximize else 1.0
     options: dict[str, Any] = {"print_level": 0, "sb": "yes"}
     if tol is not None:
@@ -53,6 +59,7 @@ def run_ipopt(problem: NlProblem, tol: float | None = None, time_limit: float | 
     bounds = {"lbx": problem.lower, "ubx": problem.upper, "lbg": problem.row_lower, "ubg": problem.row_upper}
     rescan()  # Ipopt has brought its own BLAS.
     with single_threaded():
+        on_start()
         start = time.perf_counter()
         found = solver(x0=problem.x0, **bounds)
         seconds = time.perf_counter() - start

@@ -24,6 +24,9 @@ class Record:
     time_limit: float
     threads: int
     repeat: int = 1
+    memory_limit: float = math.nan
+    # The tolerance that the solver ran with: the one given, or its default.
+    solver_tol: float = math.nan
 
     rows: int = 0
     columns: int = 0
@@ -33,6 +36,8 @@ class Record:
     # `wrong` is a verdict that the reference or `check` contradicts. A run that is neither gave up.
     solved: bool = False
     wrong: bool = False
+    # For an NLP: solved, with a value no worse than the expected one.
+    as_good: bool = False
     note: str = ""
     objective: float = math.nan
     expected_status: str = ""
@@ -52,7 +57,7 @@ class Record:
     presolve_seconds: float = math.nan
     cholmod_seconds: float = math.nan
     peak_bytes: float = math.nan
-    # [iteration, seconds, primal residual, dual residual, gap], thinned if long; empty if the solver gives none.
+    # [iteration, seconds, primal residual, dual residual, gap], thinned if long; empty for a peer.
     history: list[list[float]] = field(default_factory=list)
     # Of the worker: package to version, and `cpu`, `cores`, `memory`, `system`, `blas`.
     versions: dict[str, str] = field(default_factory=dict)

@@ -1,144 +1,157 @@
-"""Run solvers on one instance, judge their answers, and compare their times."""
+"""A sweep: each solver on each file, skipping what is stored already."""
 
+import hashlib
+import json
 import math
-import statistics
-import time
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cache
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any, Protocol
 
-import sparsebp
-from sparsebp.formats.nl import NlProblem
-from sparsebp.model.errors import InputError
-from sparsebp.model.nonlinear import NonlinearProblem, as_nonlinear
-from sparsebp.model.options import METHODS
-from sparsebp.model.problem import Problem
-from sparsebp.model.result import Result
-from sparsebp.sweep.highs import PEERS, run_peer
-from sparsebp.sweep.instances import ACCEPTED_ERROR, VERDICTS, Instance, relative_error
-from sparsebp.sweep.ipopt import IpoptAnswer, run_ipopt
-from sparsebp.sweep.nonlinear import is_as_good, is_kuhn_tucker_point
+from sparsebp import __version__
+from sparsebp.sweep.highs import PEERS
+from sparsebp.sweep.instances import VERDICTS, Instance, checksum, model_suffix
+from sparsebp.sweep.jobs import Expected, Job, Reply, Settings
+from sparsebp.sweep.records import Record
+from sparsebp.sweep.solvers import Solver
+from sparsebp.sweep.statistics import NOT_APPLICABLE
+from sparsebp.sweep.store import REFERENCES, append_record, append_row, read_rows, stored_records
 
-IPOPT = "ipopt"
-LP_SOLVERS = (*METHODS, *PEERS)
-NLP_SOLVERS = (*(method for method in METHODS if method != "dikin"), IPOPT)
-SOLVERS = (*LP_SOLVERS, IPOPT)
-_IPOPT_TOL = 1e-8
-_THREADS = 1
+_FILE_FIELDS = ("rows", "columns", "nonzeros", "versions", "hardware")
 
 
-@dataclass(frozen=True)
-class Run:
-    """One solver on one file. A run that is neither solved nor wrong gave up."""
-
-    solver: str
-    status: str
-    error: float = math.nan
-    iterations: int = 0
-    seconds: float = math.nan
-    solved: bool = False
-    wrong: bool = False
-    note: str = ""
-    # For an NLP: the solver itself says optimal; it is solved with a value as good as the expected one.
-    claimed: bool = False
-    as_good: bool = False
-
-    @property
-    def timed(self) -> bool:
-        return self.solved or self.claimed
+class Pool(Protocol):
+    def capacity(self) -> int: ...
+    def submit(self, job: Job) -> Any: ...
+    def reply(self, future: Any) -> Reply: ...
+    def close(self) -> None: ...
 
 
-def run_instance(
-    instance: Instance, solvers: Iterable[str], time_limit: float, repeat: int, tol: float | None = None
-) -> Iterator[Run]:
-    """Each solver's fastest of `repeat` runs. A run that fails is not repeated, and is the one reported."""
-    try:
-        problem = sparsebp.read(instance.path)
-    except InputError as error:
-        yield from (Run(solver, "unreadable", note=str(error)) for solver in solvers)
-        return
-    for solver in solvers:
-        runs = [_run(solver, instance, problem, time_limit, tol)]
-        while len(runs) < repeat and runs[-1].timed:
-            runs.append(_run(solver, instance, problem, time_limit, tol))
-        yield min(runs, key=lambda run: (run.timed, run.seconds))
+class _File:
+    """An instance on its way through the sweep: surveyed, given a reference if need be, and then run."""
+
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        self.instance = instance
+        self.solvers: list[Solver] = []
+        self.survey: Reply = {}
+        self._stated = Expected(
+            instance.status, instance.objective, "expected.csv" if instance.status else ""
+        )
+        self.job = Job(
+            task="survey",
+            path=str(instance.path.absolute()),
+            sha256=checksum(instance.path),
+            suffix=model_suffix(instance.path),
+            settings=settings,
+            expected=self._stated,
+        )
+
+    def key(self, solver: Solver) -> str:
+        parts = __version__, self.job.sha256, solver.label, asdict(self.job.settings), asdict(self._stated)
+        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
+
+    def record(self, solver: Solver, reply: Reply) -> Record:
+        settings, expected = self.job.settings, self.job.expected
+        return Record(
+            key=self.key(solver),
+            instance=self.instance.name,
+            collection=self.instance.collection,
+            sha256=self.job.sha256,
+            solver=solver.label,
+            tol=settings.tol or math.nan,
+            time_limit=settings.time_limit,
+            threads=settings.threads,
+            repeat=settings.repeat,
+            memory_limit=settings.memory_limit or math.nan,
+            expected_status=expected.status,
+            expected_objective=expected.objective,
+            reference=expected.source,
+            **({name: self.survey[name] for name in _FILE_FIELDS if name in self.survey} | reply),
+        )
 
 
-def judge(
-    instance: Instance, solver: str, status: str, objective: float, iterations: int, seconds: float
-) -> Run:
-    """Where no answer is known, a solver's verdict is taken on trust, and the note says so."""
-    error = relative_error(objective, instance.objective)
-    verdict = status in VERDICTS
-    wrong = verdict and (instance.status not in ("", status) or error > ACCEPTED_ERROR)
-    checked = not math.isnan(error) if status == "optimal" else bool(instance.status)
-    note = "WRONG" if wrong else "unchecked" if verdict and not checked else ""
-    return Run(solver, status, error, iterations, seconds, verdict and not wrong, wrong, note)
+class Sweep:
+    """`records` holds the finished rows, and starts with those that `folder` has already."""
+
+    def __init__(
+        self, instances: list[Instance], solvers: list[Solver], settings: Settings, folder: Path
+    ) -> None:
+        self.records: list[Record] = []
+        self._folder = folder
+        self._waiting: deque[tuple[_File, Job]] = deque()
+        self._references = {row.get("sha256"): row for row in read_rows(folder / REFERENCES)}
+        rows = stored_records(folder)
+        stored = {(row.instance, row.key): row for row in rows}
+        current = {(row.instance, row.solver): row for row in rows}
+        for instance in instances:
+            file = _File(instance, settings)
+            for solver in solvers:
+                if (row := stored.get((instance.name, file.key(solver)))) is None:
+                    file.solvers.append(solver)
+                elif row is current[row.instance, row.solver]:
+                    self.records.append(row)
+                else:
+                    # It was superseded, and becomes current again.
+                    self._keep(row)
+            if file.solvers:
+                self._waiting.append((file, file.job))
+
+    def run(self, pool: Pool) -> Iterator[Record]:
+        """Each new row, once it is stored."""
+        under_way: dict[Any, tuple[_File, Job]] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
+        while self._waiting or under_way:
+            for _ in range(min(pool.capacity() - len(under_way), len(self._waiting))):
+                file, job = self._waiting.popleft()
+                future = pool.submit(job)
+                under_way[future] = file, job
+                future.add_done_callback(finished.put)
+            future = finished.get()
+            yield from self._advance(*under_way.pop(future), pool.reply(future))
+
+    def _advance(self, file: _File, job: Job, reply: Reply) -> list[Record]:
+        if job.solver is not None:
+            return [self._keep(file.record(job.solver, reply))]
+        if job.task == "survey":
+            file.survey = reply
+            shape = (reply["rows"], reply["columns"]) if "rows" in reply else None
+            file.job = replace(job, shape=shape, expected=reply.get("expected", job.expected))
+            if _lacks_reference(file) and job.sha256 not in self._references:
+                self._waiting.appendleft((file, replace(file.job, task="reference")))
+                return []
+        elif reply["status"] in (*VERDICTS, "no_optimum"):
+            row = {"sha256": job.sha256} | {name: reply[name] for name in ("status", "objective", "source")}
+            append_row(self._folder / REFERENCES, row)
+            self._references[job.sha256] = row
+        if _lacks_reference(file) and (found := self._references.get(job.sha256)):
+            objective = math.nan if found["objective"] is None else found["objective"]
+            expected = Expected(found["status"], objective, found["source"])
+            if file.job.expected.status in ("", expected.status):
+                file.job = replace(file.job, expected=expected)
+        return self._start_runs(file)
+
+    def _start_runs(self, file: _File) -> list[Record]:
+        """Queue the runs ahead of other files, and return the rows that need no run."""
+        survey, jobs, rows = file.survey, [], []
+        for solver in file.solvers:
+            # Our reader's failure is not a peer's, where the file is known to have an answer.
+            peer_may_try = solver.name in PEERS and file.job.expected.status in VERDICTS
+            if not solver.suits(survey.get("nonlinear", file.job.suffix == ".nl")):
+                rows.append(file.record(solver, {"status": NOT_APPLICABLE}))
+            elif "status" in survey and not peer_may_try:
+                rows.append(file.record(solver, {"status": survey["status"], "note": survey.get("note", "")}))
+            else:
+                jobs.append((file, replace(file.job, task="run", solver=solver)))
+        self._waiting.extendleft(reversed(jobs))
+        return [self._keep(row) for row in rows]
+
+    def _keep(self, record: Record) -> Record:
+        append_record(self._folder, record)
+        self.records.append(record)
+        return record
 
 
-def judge_nonlinear(
-    instance: Instance,
-    problem: NonlinearProblem,
-    solver: str,
-    answer: Result | IpoptAnswer,
-    seconds: float,
-    tol: float,
-) -> Run:
-    """Any Kuhn-Tucker point is a solution. Ipopt is not wrong to fail our test, which it never promised."""
-    claimed = answer.status == "optimal"
-    solved = claimed and is_kuhn_tucker_point(problem, answer.x, answer.row_duals, tol)
-    as_good = solved and is_as_good(problem, answer.objective, instance.objective)
-    wrong = claimed and not solved and solver != IPOPT
-    note = "WRONG" if wrong else "fails our test" if claimed and not solved else ""
-    if solved and not as_good and not math.isnan(instance.objective):
-        note = "worse than expected"
-    error = relative_error(answer.objective, instance.objective)
-    return Run(
-        solver, str(answer.status), error, answer.iterations, seconds, solved, wrong, note, claimed, as_good
-    )
-
-
-def time_ratio(files: Iterable[dict[str, Run]], solver: str, base: str) -> tuple[float, int]:
-    """The geometric mean of solver's time over base's on the files that both solved, and their number.
-
-    For an NLP, each solver's own word counts: Ipopt's test of optimality is not ours.
-    """
-    pairs = ((runs[solver], runs[base]) for runs in files)
-    ratios = [ours.seconds / theirs.seconds for ours, theirs in pairs if ours.timed and theirs.timed]
-    return statistics.geometric_mean(ratios) if ratios else math.nan, len(ratios)
-
-
-def _run(
-    solver: str, instance: Instance, problem: Problem | NonlinearProblem, time_limit: float, tol: float | None
-) -> Run:
-    nonlinear = isinstance(problem, NonlinearProblem)
-    if solver not in (NLP_SOLVERS if nonlinear else LP_SOLVERS):
-        return Run(solver, "not_applicable")
-    if solver == IPOPT:
-        assert isinstance(problem, NlProblem)
-        answer = run_ipopt(problem, tol, time_limit)
-        return judge_nonlinear(instance, problem, solver, answer, answer.seconds, tol or _IPOPT_TOL)
-    if isinstance(problem, Problem) and solver in PEERS:
-        peer = run_peer(solver, instance.path, problem, time_limit=time_limit, threads=_THREADS)
-        return judge(instance, solver, peer.status, peer.objective, peer.iterations, peer.seconds)
-    _load(solver, nonlinear)
-    start = time.perf_counter()
-    try:
-        result = sparsebp.solve(problem, method=solver, tol=tol, time_limit=time_limit, threads=_THREADS)
-    except InputError as error:
-        return Run(solver, "refused", note=str(error))
-    seconds = time.perf_counter() - start
-    if result.status == "interrupted":
-        raise KeyboardInterrupt
-    if isinstance(problem, NonlinearProblem):
-        return judge_nonlinear(instance, problem, solver, result, seconds, result.tol)
-    return judge(instance, solver, str(result.status), result.objective, result.iterations, seconds)
-
-
-@cache
-def _load(method: str, nonlinear: bool) -> None:
-    """Solve a toy once, so that the first file is not charged for imports."""
-    toy = Problem([1, 2, 3], [[1, 1, 1], [1, -1, 2]], [1, 0], [1, 0])
-    model = as_nonlinear(toy) if nonlinear else toy
-    if sparsebp.solve(model, method=method, presolve=False, threads=_THREADS).status == "interrupted":
-        raise KeyboardInterrupt
+def _lacks_reference(file: _File) -> bool:
+    return file.survey.get("nonlinear") is False and not file.job.expected.is_complete

@@ -6,7 +6,7 @@ import pytest
 
 import sparsebp
 from sparsebp.sweep.cross_check import cross_check
-from sparsebp.sweep.highs import PEERS, run_peer, why_unavailable
+from sparsebp.sweep.highs import PEERS, logs_its_algorithm, run_peer, why_unavailable
 
 pytest.importorskip("highspy")
 
@@ -75,3 +75,22 @@ def test_the_cross_check_notices_a_disagreement(path, status, objective, agrees)
     check = cross_check(str(path), problem, result)
     assert check.agrees is agrees
     assert (check.note is not None) == (agrees is False)
+
+
+def test_the_counters_tell_simplex_from_interior_points(root):
+    path = root / "instances" / "refinery.mps"
+    answers = [
+        run_peer(peer, path, sparsebp.read(path), threads=1) for peer in ("highs-simplex", "highs-ipx")
+    ]
+    assert [(one.ran("highs-simplex"), one.ran("highs-ipx")) for one in answers] == [
+        (True, False),
+        (False, True),
+    ]
+
+
+def test_the_log_tells_ipx_from_hipo(root, tmp_path, monkeypatch):
+    toy = tmp_path / "toy.mps"
+    toy.write_bytes((root / "instances" / "refinery.mps").read_bytes())
+    assert logs_its_algorithm("highs-hipo", toy, 1)
+    monkeypatch.setitem(PEERS, "highs-hipo", "ipx")
+    assert not logs_its_algorithm("highs-hipo", toy, 1)

@@ -1,53 +1,148 @@
-import math
-from pathlib import Path
+"""Whole sweeps in real processes, with faults."""
 
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
 import pytest
 
-from sparsebp import InputError
-from sparsebp.sweep.instances import Instance, find_instances
-from sparsebp.sweep.runner import Run, judge, time_ratio
+from sparsebp.sweep.store import load_records, stored_records
+
+MODEL = "NAME m\nROWS\n N cost\n G need\nCOLUMNS\n {} cost 1 need 2\nRHS\n rhs need {}\nENDATA\n"
+# Loaded by every process of a sweep. The name of a model's column picks its fault.
+FAULTS = """
+import os, pathlib, signal, sys, time
+
+if "sweep.template" in " ".join(sys.orig_argv):
+    import sparsebp
+
+    def solve(problem, *arguments, real=sparsebp.solve, **options):
+        fault, gate = problem.column_names[0], pathlib.Path(__file__).with_name("gate")
+        if fault == "crash":
+            os.kill(os.getpid(), signal.SIGKILL)
+        if fault == "greedy":
+            held = b"x" * 300_000_000
+        if fault in ("hang", "greedy"):
+            time.sleep(60)
+        if fault == "wait" and gate.exists() and not gate.read_text():
+            gate.write_text(str(os.getpid()))
+            time.sleep(60)
+        result = real(problem, *arguments, **options)
+        if fault == "lie":
+            result.x[0] = 0
+        return result
+
+    sparsebp.solve = solve
+"""
 
 
-@pytest.mark.parametrize(
-    ("expected", "answer", "solved", "note"),
-    [
-        (("optimal", 99), ("optimal", 99.00009), True, ""),
-        (("optimal", 99), ("optimal", 99.00011), False, "WRONG"),
-        (("optimal", 99), ("infeasible", math.nan), False, "WRONG"),
-        (("optimal", 99), ("time_limit", 99), False, ""),
-        (("infeasible",), ("infeasible", math.nan), True, ""),
-        (("infeasible",), ("optimal", 1), False, "WRONG"),
-        ((), ("optimal", 1), True, "unchecked"),
-    ],
-)
-def test_judging(expected, answer, solved, note):
-    run = judge(Instance(Path("a.mps"), *expected), "stable", *answer, 1, 1.0)
-    assert (run.solved, run.wrong, run.note) == (solved, note == "WRONG", note)
+class Lab:
+    def __init__(self, folder):
+        self.folder, self.started = folder, []
+        for name in ("models", "faults", "scratch"):
+            (folder / name).mkdir()
+        (folder / "faults" / "sitecustomize.py").write_text(FAULTS)
+        self.gate = folder / "faults" / "gate"
+
+    def models(self, *columns):
+        for number, column in enumerate(columns):
+            (self.folder / "models" / f"{number}.mps").write_text(MODEL.format(column, number + 1))
+
+    def start(self, *arguments):
+        settings = {"PYTHONPATH": str(self.folder / "faults"), "TMPDIR": str(self.folder / "scratch")}
+        command = [sys.executable, "-m", *map(str, arguments)]
+        self.started.append(subprocess.Popen(command, cwd=self.folder, env=os.environ | settings))
+        return self.started[-1]
+
+    def bench(self, out, *flags, solvers="stable:tau=1/2"):
+        return self.start("sparsebp", "bench", "models", "--solvers", solvers, "--out", out, *flags)
+
+    def rows(self, out):
+        names = "key", "status", "solved", "objective", "iterations", "reference"
+        records = stored_records(self.folder / out)
+        return sorted([row.instance, row.solver, *(getattr(row, name) for name in names)] for row in records)
+
+    def stuck_run(self):
+        return psutil.Process(int(eventually(self.gate.read_text)))
 
 
-def test_time_ratio_is_geometric_over_files_both_solved():
-    files = [
-        {"a": Run("a", "", seconds=seconds, solved=solved), "b": Run("b", "", seconds=2, solved=True)}
-        for seconds, solved in [(4, True), (16, True), (1000, False)]
+def eventually(probe):
+    deadline = time.monotonic() + 60
+    while not (value := probe()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return value
+
+
+@pytest.fixture
+def lab(tmp_path):
+    lab = Lab(tmp_path)
+    yield lab
+    for process in lab.started:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    lab = Lab(tmp_path_factory.mktemp("unbroken"))
+    lab.models("x", "wait", "x")
+    assert lab.bench("out").wait(60) == 0
+    assert [row[4] for row in lab.rows("out")] == [True] * 6
+    return lab.rows("out")
+
+
+def test_each_fault_is_one_failed_row(lab):
+    lab.models("crash", "hang", "too many words", "greedy", "lie", "x")
+    flags = "--time-limit", 1, "--memory-limit", "250M", "--jobs", 2
+    assert lab.bench("out", *flags, solvers="stable").wait(60) == 0
+    rows = sorted(load_records(lab.folder / "out"), key=lambda row: row.instance)
+    assert [row.status for row in rows] == [
+        "crashed",
+        "killed",
+        "unreadable",
+        "out_of_memory",
+        "optimal",
+        "optimal",
     ]
-    assert time_ratio(files, "a", "b") == (pytest.approx(4), 2)
+    assert [(row.solved, row.wrong) for row in rows] == [(False, False)] * 4 + [(False, True), (True, False)]
+    assert rows[-1].peak_bytes < 250e6 < rows[3].peak_bytes
 
 
-def test_a_folder_gives_each_model_once_with_its_answer(tmp_path):
-    for name in ("b.MPS.gz", "a.mps", "notes.txt"):
-        (tmp_path / name).touch()
-    (tmp_path / "expected.csv").write_text("file,status,objective\na.mps,optimal,2.5\n")
-    first, second = find_instances([str(tmp_path), str(tmp_path / "a.mps")])
-    assert first == Instance(tmp_path / "a.mps", "optimal", 2.5)
-    assert (second.path.name, second.status) == ("b.MPS.gz", "")
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_sweep_leaves_no_process_and_goes_on(lab, unbroken, how):
+    lab.models("x", "wait", "x")
+    lab.gate.touch()
+    sweep = lab.bench("out")
+    run = lab.stuck_run()
+    sweep.send_signal(how)
+    assert sweep.wait(60) == (130 if how == signal.SIGINT else -how)
+    eventually(lambda: not run.is_running() and not any((lab.folder / "scratch").iterdir()))
+    assert lab.rows("out") == unbroken[:2]
+    assert lab.bench("out").wait(60) == 0
+    assert lab.rows("out") == unbroken
 
 
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [("file,status\na.mps,optimal\n", "csv:1: .*objective"), ("file,status,objective\na.mps,,x\n", "csv:2:")],
-)
-def test_a_bad_table_of_answers_is_refused(tmp_path, text, cause):
-    (tmp_path / "a.mps").touch()
-    (tmp_path / "expected.csv").write_text(text)
-    with pytest.raises(InputError, match=cause):
-        find_instances([str(tmp_path)])
+def test_a_cluster_that_loses_a_worker_gives_the_same_rows(lab, unbroken):
+    pytest.importorskip("distributed")
+    lab.models("x", "wait", "x")
+    lab.gate.touch()
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    contact = lab.folder / "scheduler.json"
+    lab.start("distributed.cli.dask_scheduler", *local, "--port", 0, "--scheduler-file", contact)
+    address = json.loads(eventually(lambda: contact.exists() and contact.read_text()))["address"]
+    flags = address, *local, "--nthreads", 1, "--no-nanny"
+    workers = {
+        worker.pid: worker for worker in (lab.start("distributed.cli.dask_worker", *flags) for _ in "ab")
+    }
+    sweep = lab.bench("out", "--scheduler", address)
+    run = lab.stuck_run()
+    # The workers must not need the client's copy of a file that is under way.
+    (lab.folder / "models" / "1.mps").unlink()
+    workers[run.parent().ppid()].kill()
+    assert sweep.wait(60) == 0
+    assert lab.rows("out") == unbroken

@@ -1,0 +1,53 @@
+"""What a sweep asks of a worker."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from sparsebp.sweep.solvers import Solver
+
+# A worker's reply: fields of a `Record`.
+Reply = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    time_limit: float = 120.0
+    tol: float | None = None
+    threads: int = 1
+    repeat: int = 1
+    # In bytes. None leaves it to the worker's machine.
+    memory_limit: float | None = None
+
+    @property
+    def patience(self) -> float:
+        """The seconds allowed for work that is not a timed solve: reading, checking, a reference."""
+        return max(60.0, 5 * self.time_limit)
+
+
+@dataclass(frozen=True)
+class Expected:
+    """An empty status or a NaN objective means that it is not known."""
+
+    status: str = ""
+    objective: float = math.nan
+    source: str = ""
+
+    @property
+    def is_complete(self) -> bool:
+        return self.status not in ("", "optimal") or not math.isnan(self.objective)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """A `survey` finds a model's size and its entry in the catalogue. A `reference` asks HiGHS."""
+
+    task: Literal["survey", "reference", "run"]
+    path: str
+    sha256: str
+    suffix: str
+    settings: Settings
+    solver: Solver | None = None
+    expected: Expected
+    # Rows and columns by our reader; None if it refuses the file.
+    shape: tuple[int, int] | None = None

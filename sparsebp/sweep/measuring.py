@@ -1,0 +1,162 @@
+"""One solver on one file, timed and judged. This runs in a process of its own."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import sparsebp
+from sparsebp.formats.nl import NlProblem
+from sparsebp.model.nonlinear import NonlinearProblem
+from sparsebp.model.result import Result
+from sparsebp.model.verification import verify
+from sparsebp.sweep.highs import PEERS, time_peer
+from sparsebp.sweep.instances import ACCEPTED_ERROR, VERDICTS
+from sparsebp.sweep.ipopt import run_ipopt
+from sparsebp.sweep.isolation import Allow, peak_bytes
+from sparsebp.sweep.jobs import Job, Reply
+from sparsebp.sweep.judging import judge, judge_nonlinear
+from sparsebp.sweep.nonlinear import is_as_good, is_kuhn_tucker_point
+from sparsebp.sweep.solvers import IPOPT, Solver
+from sparsebp.sweep.warming import rehearse
+
+# A longer run is not repeated.
+_LONG_SECONDS = 2.0
+# A shorter run gets one more try: the first pays for the page faults of a fresh process.
+_SHORT_SECONDS = 0.05
+_HISTORY_STEPS = 200
+_IPOPT_TOL = 1e-8
+
+
+def measure(job: Job, path: Path, toy: Path, allow: Allow) -> Reply:
+    """The fastest of the repeats. A run that fails is not repeated, and is the one reported."""
+    solver, settings = job.solver, job.settings
+    assert solver is not None
+    if not rehearse(solver.name, toy, settings.threads):
+        return {"status": "wrong_algorithm", "note": "HiGHS's log names another algorithm"}
+    once = _run_highs if solver.name in PEERS else _run_ipopt if solver.name == IPOPT else _run_ours
+    attempt = partial(once, job, solver, path, allow)
+    runs = [attempt()]
+    wanted = settings.repeat + (runs[0]["seconds"] < _SHORT_SECONDS)
+    while len(runs) < wanted and _finished(runs[-1]) and runs[-1]["seconds"] <= _LONG_SECONDS:
+        runs.append(attempt())
+    best = min(runs, key=lambda run: (_finished(run), run["seconds"]))
+    best |= {"read_seconds": min(run["read_seconds"] for run in runs), "peak_bytes": runs[0]["peak_bytes"]}
+    if _finished(best) and best["seconds"] > settings.time_limit:
+        best |= {
+            "status": "time_limit",
+            "solved": False,
+            "as_good": False,
+            "note": "answered after the limit",
+        }
+    return best
+
+
+def _finished(run: Reply) -> bool:
+    return bool(run["solved"] or (run["status"] == "optimal" and not run["wrong"]))
+
+
+def _start_clock(job: Job, allow: Allow) -> Callable[[], None]:
+    return lambda: allow(1.05 * job.settings.time_limit + 2)
+
+
+def _read(job: Job, path: Path, allow: Allow) -> tuple["sparsebp.Problem | NonlinearProblem", float]:
+    allow(job.settings.patience)
+    start = time.perf_counter()
+    problem = sparsebp.read(path)
+    return problem, time.perf_counter() - start
+
+
+def _run_ours(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
+    settings = job.settings
+    options = {"tol": settings.tol, "time_limit": settings.time_limit, "threads": settings.threads}
+    problem, read_seconds = _read(job, path, allow)
+    _start_clock(job, allow)()
+    start = time.perf_counter()
+    result = sparsebp.solve(problem, solver.name, **(options | solver.options))
+    seconds = time.perf_counter() - start
+    allow(settings.patience)
+    reply = _describe(result) | {"seconds": seconds, "read_seconds": read_seconds, "peak_bytes": peak_bytes()}
+    status, checked = str(result.status), None
+    if status in VERDICTS:
+        checked = all(test.passed for test in verify(problem, result, min(result.tol, ACCEPTED_ERROR)))
+    if isinstance(problem, NonlinearProblem):
+        as_good = is_as_good(problem, result.objective, job.expected.objective)
+        reply |= judge_nonlinear(job.expected, result.objective, checked, as_good, ours=True)
+    else:
+        reply |= judge(job.expected, status, result.objective, checked)
+    return reply | {"checked": checked}
+
+
+def _describe(result: Result) -> Reply:
+    count = len(result.history)
+    kept = (
+        result.history[k] for k in np.linspace(0, count - 1, min(count, _HISTORY_STEPS)).round().astype(int)
+    )
+    steps = ((step.number, step.seconds, step.primal_residual, step.dual_residual, step.gap) for step in kept)
+    numbers = ("objective", "primal_residual", "dual_residual", "gap")
+    return {name: float(getattr(result, name)) for name in numbers} | {
+        "status": str(result.status),
+        "solver_tol": result.tol,
+        "iterations": int(result.iterations),
+        "presolve_seconds": result.seconds["presolve"],
+        "cholmod_seconds": result.seconds["cholmod"],
+        "history": [[float(f"{value:.6g}") for value in step] for step in steps],
+    }
+
+
+def _run_highs(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
+    settings = job.settings
+    allow(settings.patience)
+    answer = time_peer(
+        solver.name,
+        path,
+        job.shape,
+        time_limit=settings.time_limit,
+        threads=settings.threads,
+        tol=settings.tol,
+        on_start=_start_clock(job, allow),
+    )
+    allow(settings.patience)
+    if not answer.ran(solver.name):
+        answer = replace(answer, status="wrong_algorithm")
+    reply = judge(job.expected, answer.status, answer.objective)
+    notes = [reply["note"], "" if answer.own_reader else "read by sparsebp"]
+    if answer.ipm_iterations and answer.iterations > answer.ipm_iterations:
+        notes.append("ended with simplex")
+    same = (
+        "status",
+        "objective",
+        "iterations",
+        "seconds",
+        "read_seconds",
+        "primal_residual",
+        "dual_residual",
+        "gap",
+    )
+    reply |= {name: getattr(answer, name) for name in same}
+    return reply | {
+        "solver_tol": answer.tol,
+        "peak_bytes": peak_bytes(),
+        "note": "; ".join(filter(None, notes)),
+    }
+
+
+def _run_ipopt(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
+    problem, read_seconds = _read(job, path, allow)
+    assert isinstance(problem, NlProblem)
+    tol = job.settings.tol or _IPOPT_TOL
+    answer = run_ipopt(problem, tol, job.settings.time_limit, _start_clock(job, allow))
+    allow(job.settings.patience)
+    reply = {name: getattr(answer, name) for name in ("status", "objective", "iterations", "seconds")}
+    reply |= {"solver_tol": tol, "read_seconds": read_seconds, "peak_bytes": peak_bytes(), "checked": None}
+    if not math.isnan(answer.objective):
+        reply["checked"] = bool(
+            is_kuhn_tucker_point(problem, answer.x, answer.row_duals, min(tol, ACCEPTED_ERROR))
+        )
+    as_good = is_as_good(problem, answer.objective, job.expected.objective)
+    return reply | judge_nonlinear(job.expected, answer.objective, reply["checked"], as_good, ours=False)

@@ -1,0 +1,60 @@
+"""The untimed work on a file: unpacking it, sizing it up, and finding its answer."""
+
+from pathlib import Path
+
+import sparsebp
+from sparsebp.formats.nl import NlProblem
+from sparsebp.formats.text import load_bytes
+from sparsebp.model.errors import InputError
+from sparsebp.model.problem import Problem
+from sparsebp.sweep.catalogue import recognise
+from sparsebp.sweep.highs import time_peer
+from sparsebp.sweep.instances import checksum
+from sparsebp.sweep.jobs import Expected, Job, Reply
+
+
+def unpack(job: Job, target: Path) -> Reply:
+    """Write the expanded content to `target`, in place of the file before. The reply is empty on success."""
+    for old in target.parent.iterdir():
+        old.unlink()
+    try:
+        content = load_bytes(job.path)
+    except InputError as error:
+        return _unreadable(error)
+    if checksum(Path(job.path)) != job.sha256:
+        return {"status": "unreadable", "note": "the file changed during the sweep"}
+    partial = target.with_name("partial")
+    partial.write_bytes(content)
+    partial.rename(target)
+    return {}
+
+
+def survey(job: Job, path: Path) -> Reply:
+    reply: Reply = {"expected": job.expected}
+    if not job.expected.is_complete and (entry := recognise(path.read_bytes())):
+        reply["expected"] = Expected(entry.status, entry.objective, entry.source)
+    try:
+        problem = sparsebp.read(path)
+    except InputError as error:
+        return reply | _unreadable(error)
+    assert isinstance(problem, Problem | NlProblem)
+    nonzeros = problem.A.nnz if isinstance(problem, Problem) else problem.expressions.jacobian.nnz()
+    return reply | {
+        "nonlinear": isinstance(problem, NlProblem),
+        "rows": len(problem.row_lower),
+        "columns": len(problem.lower),
+        "nonzeros": int(nonzeros),
+    }
+
+
+def reference(job: Job, path: Path) -> Reply:
+    answer = time_peer("highs-ipx", path, job.shape, time_limit=job.settings.patience, reference=True)
+    source = f"HiGHS {answer.version} with crossover"
+    return {"status": answer.status, "objective": answer.objective, "source": source}
+
+
+def _unreadable(error: InputError) -> Reply:
+    return {
+        "status": "unreadable",
+        "note": f"line {error.line}: {error.cause}" if error.line else error.cause,
+    }

@@ -1,0 +1,65 @@
+"""The solvers of a sweep, and the syntax that names them: `stable:tau=0.1/1/10:transform=quadratic`."""
+
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from sparsebp.model.errors import InputError
+from sparsebp.model.options import METHODS, parse_options
+from sparsebp.sweep.highs import PEERS
+
+IPOPT = "ipopt"
+LP_SOLVERS = (*METHODS, *PEERS)
+NLP_SOLVERS = (*(method for method in METHODS if method != "dikin"), IPOPT)
+SOLVERS = (*LP_SOLVERS, IPOPT)
+_SET_BY_THE_SWEEP = ("method", "time_limit", "threads")
+
+
+@dataclass(frozen=True)
+class Solver:
+    label: str
+    name: str
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def suits(self, nonlinear: bool) -> bool:
+        return self.name in (NLP_SOLVERS if nonlinear else LP_SOLVERS)
+
+
+def parse_solvers(text: str) -> list[Solver]:
+    """Each point of each grid, once."""
+    solvers = (solver for grid in text.split(",") for solver in _expand(grid.strip()))
+    return list({solver.label: solver for solver in solvers}.values())
+
+
+def _expand(grid: str) -> list[Solver]:
+    name, *parts = grid.split(":")
+    if name not in SOLVERS:
+        raise InputError(f"unknown solver {name!r}; the solvers are {', '.join(SOLVERS)}")
+    if parts and name not in METHODS:
+        raise InputError(f"{name} takes no options")
+    axes: dict[str, list[str]] = {}
+    for part in parts:
+        option, _, values = part.partition("=")
+        option = option.strip().replace("-", "_")
+        if not values or option in axes:
+            raise InputError(f"in {grid!r}, give each option once, as in stable:tau=0.1/1/10")
+        if option in _SET_BY_THE_SWEEP:
+            raise InputError(f"in {grid!r}, {option} cannot be an option of one solver")
+        axes[option] = [value.strip() for value in values.split("/")]
+    return [_solver(name, dict(zip(axes, point, strict=True))) for point in product(*axes.values())]
+
+
+def _solver(name: str, words: dict[str, str]) -> Solver:
+    options = {option: _value(word) for option, word in words.items()}
+    if name in METHODS:
+        parse_options({"method": name, **options})
+    return Solver(":".join([name, *(f"{option}={word}" for option, word in words.items())]), name, options)
+
+
+def _value(word: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(word)
+        except ValueError:
+            continue
+    return {"true": True, "false": False}.get(word.lower(), word)
