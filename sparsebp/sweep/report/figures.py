@@ -82,14 +82,16 @@ def times(sweep: Sweep, caption: str) -> Figure | None:
             axes.plot(span, span, color="grey", linewidth=0.8)
             for index, pairs in enumerate(panel):
                 _points(axes, [(charged_seconds(peer), charged_seconds(run)) for run, peer in pairs], index)
-            axes.set(xscale="log", yscale="log", xlim=span, ylim=span, xlabel=f"{label}, s", aspect="equal")
+            axes.set(xscale="log", yscale="log", xlim=span, ylim=span, xlabel=f"{label}, s")
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_major_formatter(lambda value, _: f"{value:g}")
             axes.minorticks_off()
+        if len(row) == 1:
+            row[0].set_box_aspect(1)
         row[0].set_ylabel("sparsebp, s")
         _legend(figure, row[0].lines[1:], sweep.ours)
 
-    return _render("times", caption, min(_HEIGHT, 0.4 + 6.3 / len(panels)), draw)
+    return _render("times", caption, min(_HEIGHT, 0.5 + 6.3 / len(panels)), draw)
 
 
 def accuracy(sweep: Sweep, caption: str) -> Figure | None:
