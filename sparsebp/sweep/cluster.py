@@ -27,35 +27,40 @@ class ClusterPool:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
-        # The file of each job under way, by the job's key: its checksum, and its content on the cluster.
-        self._files: dict[str, tuple[str, Any]] = {}
-        self._latest: tuple[str, Any] = "", None
+        # By checksum, the contents on the cluster, the most recently used last.
+        self._uploads: dict[str, Any] = {}
+        self._threads = 1
 
     def capacity(self) -> int:
         try:
-            return max(1, sum(self._client.nthreads().values()))
+            self._threads = max(1, sum(self._client.nthreads().values()))
         except Exception as error:
             raise _lost(error) from None
+        return self._threads
 
     def submit(self, job: Job) -> Any:
         try:
-            content = dict([*self._files.values(), self._latest]).get(job.sha256) or self._upload(job.path)
+            content = self._uploads.pop(job.sha256, None) or self._upload(job.path)
             future = self._client.submit(_ask, job, content, pure=False)
         except Exception as error:
             raise _lost(error) from None
-        self._latest = self._files[future.key] = job.sha256, content
+        self._uploads = dict([*self._uploads.items(), (job.sha256, content)][-self._threads - 2 :])
         return future
 
     def _upload(self, path: str) -> Any:
+        try:
+            content = Path(path).read_bytes()
+        except OSError:
+            # The worker finds the checksum wrong, and the file costs only its own rows.
+            content = b""
         # As a task, the content stays with the scheduler. Scattered data would die with its worker.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(bytes, Path(path).read_bytes(), pure=False)
+            return self._client.submit(bytes, content, pure=False)
 
     def reply(self, future: Any) -> Reply:
         from distributed import KilledWorker
 
-        del self._files[future.key]
         try:
             reply: Reply = future.result()
         except KilledWorker:

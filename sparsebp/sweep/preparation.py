@@ -22,7 +22,7 @@ def unpack(job: Job, target: Path) -> Reply:
     except InputError as error:
         return _unreadable(error)
     if checksum(Path(job.path)) != job.sha256:
-        return {"status": "unreadable", "note": "the file changed during the sweep"}
+        return {"status": "unreadable", "note": "the file cannot be opened, or changed during the sweep"}
     partial = target.with_name("partial")
     partial.write_bytes(content)
     partial.rename(target)
