@@ -32,6 +32,9 @@ class Factor(Protocol):
 
     def solve(self, rhs: Vector) -> Vector: ...
 
+    def keep_simplicial(self) -> None:
+        """A hint that supernodes would cost more than they save."""
+
 
 class ScikitSparse:
     name = "scikit-sparse"
@@ -49,7 +52,10 @@ class ScikitSparse:
             self._factor = cholmod.analyze(self._matrix, mode, ordering)
         except (cholmod.CholmodOutOfMemoryError, cholmod.CholmodTooLargeError) as error:
             raise MemoryError("the Cholesky factor is too large") from error
-        self.order = self._factor.P()
+        self.order, self._to_simplicial = self._factor.P(), False
+
+    def keep_simplicial(self) -> None:
+        self._to_simplicial = True
 
     def factorize(self) -> bool:
         try:
@@ -58,6 +64,10 @@ class ScikitSparse:
             return False
         except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError) as error:
             raise MemoryError("the Cholesky factor is too large") from error
+        if self._to_simplicial:
+            # This solve converts the factor in place, for good, and so spares a second analysis.
+            self._factor.solve_LD(np.zeros(self.order.size))
+            self._to_simplicial = False
         return True
 
     def pivots(self) -> Vector:
@@ -85,6 +95,9 @@ class Cvxopt:
         order = matrix(range(lower.rows)) if ordering == "natural" else amd.order(self._matrix)
         self.order = np.array(order, dtype=np.int32).ravel()
         self._factor = self._call("symbolic", self._matrix, order)
+
+    def keep_simplicial(self) -> None:
+        """This build has no OpenMP, so its supernodes are cheap."""
 
     def _call(self, function: str, *arguments: object) -> object:
         with self._lock:
@@ -123,6 +136,7 @@ class Reordered:
         pattern = moved.indptr.astype(np.int32), moved.indices.astype(np.int32)
         self._permuted = Sparse(lower.rows, *pattern, np.ones(lower.nnz))
         self._factor = analyse(self._permuted)
+        self.keep_simplicial = self._factor.keep_simplicial
 
     def factorize(self) -> bool:
         self._lower.data.take(self._source, out=self._permuted.data, mode="clip")

@@ -35,7 +35,7 @@ class Condensed:
         self._of_product, self._of_n = (union.data != 2).nonzero()[0], (union.data >= 2).nonzero()[0]
         self.schur = Sparse(size, union.indptr.astype(np.int32), union.indices.astype(np.int32), union.data)
         self._factor = analyse(self.schur)
-        self.order = self._factor.order
+        self.order, self.keep_simplicial = self._factor.order, self._factor.keep_simplicial
 
     def factorize(self) -> bool:
         values, schur = self._lower.data, self.schur.data

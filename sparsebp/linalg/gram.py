@@ -8,6 +8,8 @@ stay as unknowns beside du, which makes the matrix quasi-definite. The pattern i
 of D, A and H may change between factorizations.
 """
 
+import math
+
 import numpy as np
 
 from sparsebp.linalg.core import Breakdown, Core
@@ -25,14 +27,19 @@ _MOST_REFINEMENTS = 12
 
 
 class Gram:
-    def __init__(self, A: Sparse, core: Core, H: Sparse | None = None, convex: bool = True) -> None:
+    def __init__(
+        self, A: Sparse, core: Core, H: Sparse | None = None, convex: bool = True, constant: bool = False
+    ) -> None:
+        """`constant` promises that the values of A stay as they are."""
         self.A, self._H, self._core, self._convex = A, H, core, convex
         self._shift = _LEAST_SHIFT
         self._empty = A.rows == 0 and (H is None or H.nnz == 0)
         if not self._empty:
             self.plan = choose_plan(A, H, core, convex)
             self._assembly = self.plan.assembly
-            self._diagonal = self._assembly.lower.indptr[: A.rows].astype(np.intp)
+            self._squares = Sparse(A.rows, A.indptr, A.indices, np.empty(A.nnz))
+            if constant:
+                self._assembly.freeze()
 
     @property
     def solves_per_factorization(self) -> float:
@@ -48,15 +55,14 @@ class Gram:
         if self._empty:
             return self._convex or bool((d > 0).all())
         self._assembly.fill(d)
-        values = self._assembly.lower.data
-        diagonal = values[self._diagonal]
-        weight = self._row_weights(diagonal)
+        weight = self._row_weights()
         # By Sylvester's law, each eliminated column with d < 0 takes the place of a positive pivot.
         wanted = (
             self.A.rows if self._convex else self.A.rows - np.count_nonzero(np.delete(d, self.plan.kept) < 0)
         )
         while wanted >= 0 and self._shift <= (_MOST_SHIFT if self._convex else _MOST_NONCONVEX_SHIFT):
-            values[self._diagonal] = diagonal + (delta + self._shift * weight)
+            # An empty row has no scale of its own.
+            self._assembly.shift(delta, self._shift, weight, 1 / _LEAST_SHIFT)
             positive = self._factorize()
             if positive == wanted:
                 self._shift = max(_LEAST_SHIFT, self._shift / 1.5)
@@ -69,17 +75,16 @@ class Gram:
         self._shift = _LEAST_SHIFT
         return False
 
-    def _row_weights(self, diagonal: Vector) -> Vector:
+    def _row_weights(self) -> Vector:
         """About the diagonal of A |G| Aᵀ over all columns: the scale of each row's pivot."""
-        A, kept, weight = self.A, self.plan.kept, diagonal
-        if kept.size or not self._convex:
-            size = np.abs(self._d)
-            if self._H is not None:
-                size += self._H.magnitudes().tdot(np.ones(A.columns))
-            size[kept] /= _CONDENSED_SHIFT if self.plan.condensed else _KEPT_SHIFT
-            weight = Sparse(A.rows, A.indptr, A.indices, A.data**2).dot(1 / size)
-        # An empty row has no scale of its own.
-        return np.where(weight > 0, weight, 1 / _LEAST_SHIFT)
+        if self._convex and not self.plan.kept.size:
+            return self._assembly.diagonal
+        size = np.abs(self._d)
+        if self._H is not None:
+            size += self._H.magnitudes().tdot(np.ones(size.size))
+        size[self.plan.kept] /= _CONDENSED_SHIFT if self.plan.condensed else _KEPT_SHIFT
+        np.square(self.A.data, out=self._squares.data)
+        return self._squares.dot(1 / size)
 
     def _factorize(self) -> int:
         """The number of positive pivots, or -1 if there is no factor."""
@@ -92,21 +97,18 @@ class Gram:
             return self.A.rows
         return int(np.count_nonzero(plan.factor.pivots() > 0))
 
-    def solve(self, f: Vector, g: Vector, accuracy: float = 0.0) -> tuple[Vector, Vector]:
-        """dx and du, refined until ‖g - A dx‖₂ ≤ `accuracy` or until that stops paying."""
+    def solve(self, f: Vector | None, g: Vector, accuracy: float = 0.0) -> tuple[Vector, Vector]:
+        """dx and du, refined until ‖g - A dx‖₂ ≤ `accuracy` or until that stops paying. None is f = 0."""
         if self._empty:
-            return f / self._d, np.zeros(0)
-        solution = self._core.solve(self.plan.factor, self._assembly.reduce(f, g))
-        dx, residual = self._expand(f, g, solution)
-        if residual.dot(residual) > accuracy * accuracy:
-            self._refine(dx, solution, residual, accuracy)
+            return np.zeros(self._d.size) if f is None else f / self._d, np.zeros(0)
+        assembly = self._assembly
+        solution = self._core.solve(self.plan.factor, assembly.reduce(f, g))
+        dx = assembly.expand(f, solution)
+        if accuracy < math.inf:
+            residual, error = assembly.residual(f, g, solution, dx, self._delta)
+            if error > accuracy * accuracy:
+                self._refine(dx, solution, residual, accuracy)
         return dx, solution[: self.A.rows]
-
-    def _expand(self, f: Vector | None, g: Vector | None, solution: Vector) -> tuple[Vector, Vector]:
-        dx, residual = self._assembly.expand(f, g, solution)
-        if self._delta:
-            residual[: self.A.rows] -= self._delta * solution[: self.A.rows]
-        return dx, residual
 
     def _refine(self, dx: Vector, solution: Vector, residual: Vector, accuracy: float) -> None:
         """Generalised conjugate residuals (Eisenstat, Elman and Schultz), with the factor as preconditioner.
@@ -117,7 +119,8 @@ class Gram:
         error = residual.dot(residual)
         for _ in range(_MOST_REFINEMENTS):
             correction = self._core.solve(self.plan.factor, residual)
-            step, change = self._expand(None, None, correction)
+            step = self._assembly.expand(None, correction)
+            change = self._assembly.residual(None, None, correction, step, self._delta)[0]
             for old_correction, old_step, old_change, old_size in earlier:
                 overlap = change.dot(old_change) / old_size
                 correction -= overlap * old_correction

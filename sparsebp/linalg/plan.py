@@ -16,11 +16,15 @@ from sparsebp.model.sparse import Sparse
 
 # CHOLMOD goes supernodal from this many flops for each nonzero of L.
 _SUPERNODAL_DENSITY = 40
-# Work is counted in flops of the simplicial factorization; these are rough rates beside it.
-_SUPERNODAL_SPEEDUP = 12
-_WORK_PER_FACTOR_ENTRY = 30
+# Work is counted in flops of the simplicial factorization; these are rough rates beside it. A supernodal
+# factor pays for each row, since CHOLMOD enters several OpenMP regions for each supernode, however small.
+_SUPERNODAL_SPEEDUP = 25
+_SUPERNODAL_WORK_PER_ROW = 2300
+_WORK_PER_FACTOR_ENTRY = 28
 # Another analysis is worth its cost from this much work for each entry of the matrix.
 _HEAVY = 400
+# Columns longer than this are tried outside a heavy product.
+_LONG = 15
 # The condensed form needs more refinement, so it must promise this many times less work.
 _CONDENSED_MARGIN = 3
 # Up to this many unknowns, fill costs less than a second analysis.
@@ -45,13 +49,16 @@ class Plan:
 
     @property
     def supernodal(self) -> bool:
-        return self.definite and self.flops >= _SUPERNODAL_DENSITY * self.nonzeros
+        least = max(_SUPERNODAL_DENSITY * self.nonzeros, _SUPERNODAL_WORK_PER_ROW * self.factor.order.size)
+        return self.definite and self.flops >= least
 
     @property
     def work(self) -> float:
         """The cost of one factorization and its solves."""
-        speedup = _SUPERNODAL_SPEEDUP if self.supernodal else 1
-        return self.flops / speedup + _WORK_PER_FACTOR_ENTRY * self.nonzeros
+        work = self.flops
+        if self.supernodal:
+            work = work / _SUPERNODAL_SPEEDUP + _SUPERNODAL_WORK_PER_ROW * self.factor.order.size
+        return work + _WORK_PER_FACTOR_ENTRY * self.nonzeros
 
     @property
     def heavy(self) -> bool:
@@ -66,11 +73,17 @@ def choose_plan(A: Sparse, H: Sparse | None, core: Core, convex: bool = True) ->
     # A larger product is formed only if a bound on its cost leaves it a chance.
     if (dense & ~curved).any() and _least_work(planner.counts[~curved]) < best.work:
         best = min(planner.keeping(curved), best, key=work)
+    long = planner.counts > _LONG
+    extra = planner.counts[long & ~curved & ~dense]
+    if convex and best.work > _HEAVY * A.nnz and extra @ extra > 4 * A.nnz:
+        best = min(best, planner.keeping(curved | long), key=work)
     if best.heavy and not best.definite and _CONDENSED_MARGIN * planner.least_condensed_work() < best.work:
         condensed = planner.keeping(curved | (planner.counts > 1), condensed=True)
         best = condensed if _CONDENSED_MARGIN * condensed.work < best.work else best
     if best.heavy and core.backend.can_dissect:
         best = min(best, planner.analyse(best.assembly, best.kept, best.condensed, "metis"), key=work)
+    if best.definite and not best.supernodal:
+        best.factor.keep_simplicial()
     return best
 
 

@@ -9,11 +9,6 @@ from libc.math cimport INFINITY, fabs
 cdef class Bounds:
     """Bound k says that w_k = sign_k (x[column_k] - level_k) ≥ 0. B is the matrix of these signs."""
 
-    cdef readonly object column, sign, level, free
-    cdef readonly Py_ssize_t size, columns
-    cdef const Py_ssize_t[::1] _column
-    cdef const double[::1] _sign, _level
-
     def __init__(self, lower, upper):
         has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
         below, above = has_lower.nonzero()[0], has_upper.nonzero()[0]
@@ -59,6 +54,34 @@ cdef class Bounds:
             out[self._column[k]] += values[k]
         return result
 
+    def nearness(self, const double[::1] w, double far):
+        """1 / Σ 1/w over each column's bounds, with no w beyond `far`. Infinite for a free column."""
+        result = np.zeros(self.columns)
+        cdef double[::1] out = result
+        cdef Py_ssize_t k
+        for k in range(self.size):
+            out[self._column[k]] += 1 / min(w[k], far)
+        for k in range(self.columns):
+            out[k] = 1 / out[k]
+        return result
+
+    def room(self, const double[::1] w, const double[::1] dx):
+        """The largest h with w + h B dx ≥ 0."""
+        cdef double rate = 0
+        cdef Py_ssize_t k
+        for k in range(self.size):
+            rate = max(rate, -self._sign[k] * dx[self._column[k]] / w[k])
+        return 1 / rate if rate > 0 else INFINITY
+
+    def moved(self, const double[::1] w, double step, const double[::1] dx):
+        """w + step B dx."""
+        result = np.empty(self.size)
+        cdef double[::1] out = result
+        cdef Py_ssize_t k
+        for k in range(self.size):
+            out[k] = w[k] + step * self._sign[k] * dx[self._column[k]]
+        return result
+
     def reconcile(self, double[::1] x, double[::1] w):
         """Undo the drift between x and w: near a bound w has the digits, and far from it x has."""
         cdef Py_ssize_t j, k
@@ -92,11 +115,10 @@ def weighted_sum(const double[::1] a, const double[::1] b):
     return total
 
 
-def relative_error(const double[::1] error, const double[::1] size):
-    """max |error_k| / (1 + |size_k|)."""
-    cdef double worst = 0
+def largest(const double[::1] values):
+    """max |values_k|; 0 if there are none."""
+    cdef double most = 0
     cdef Py_ssize_t k
-    for k in range(error.shape[0]):
-        if fabs(error[k]) > worst * (1 + fabs(size[k])):
-            worst = fabs(error[k]) / (1 + fabs(size[k]))
-    return worst
+    for k in range(values.shape[0]):
+        most = max(most, fabs(values[k]))
+    return most

@@ -24,8 +24,8 @@ class Dikin(Projection):
     def plan_step(self, d_opt: Vector, d_feas: Vector) -> float:
         if self._cost is None:
             self._cost = 1e3 * (1 + weighted_sum(self.model.c, self.x))
-        if self.room(d_feas) > 1.5:
-            self.h = SAFE_FRACTION * self.longest_step(d_opt, self.w + self.bounds.gather(d_feas))
+        if self.feasible_room > 1.5:
+            self.h = SAFE_FRACTION * self.longest_step(d_opt, self.bounds.moved(self.w, 1.0, d_feas))
             self.dx, self._cost = d_feas + self.h * d_opt, 0.0
             return 0.0
         # M must stay above the column's worth, or t would not vanish at the optimum.

@@ -36,9 +36,9 @@ class Newton(Projection):
             # These may be slow without being stuck.
             self.patience = math.inf
 
-    def _metric(self, bounds: Bounds, x: Vector, w: Vector) -> Vector:
+    def _metric(self, bounds: Bounds, x: Vector, w: Vector, far: float) -> Vector:
         """θ = w [21] or w² [22]."""
-        self.theta = np.maximum(distance(bounds, x, w) ** self._power, 1e-200)
+        self.theta = np.maximum(distance(bounds, x, w, far) ** self._power, 1e-200)
         return self.theta
 
     def plan_step(self, d_opt: Vector, d_feas: Vector) -> float:
@@ -58,7 +58,7 @@ class Newton(Projection):
         for _ in range(_ROUNDS):
             self.gram.factor(inverse)
             d_opt, change = self.gram.solve(-self.z, self._no_rows, self._accuracy / 10)
-            d_feas, v = self.gram.solve(self._no_columns, self.residual, self._accuracy)
+            d_feas, v = self.gram.solve(None, self.residual, self._accuracy)
             share, fraction = self._feasibility_share(d_feas)
             if self._fixed_tau is None:
                 self.h = min(1.0, fraction * self.longest_step(d_opt, w + share * bounds.gather(d_feas)))

@@ -1,13 +1,15 @@
 """What `stable` and `dikin` share on an LP: the interior start, the projected direction, the dual bound."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
 
 from sparsebp.linalg.core import Core
 from sparsebp.linalg.gram import Gram
-from sparsebp.methods.bounds import Bounds, boundary_step, relative_error, weighted_sum
+from sparsebp.methods.bounds import Bounds, largest, weighted_sum
 from sparsebp.methods.driver import Iterate
+from sparsebp.methods.residuals import reduced_costs, row_residual, slackness
 from sparsebp.methods.transforms import TRANSFORMS
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
@@ -32,11 +34,11 @@ class Projection(ABC):
         self.model, self._core, self._tol = model, core, tol
         self.bounds = Bounds(model.lower, model.upper)
         self._transform = TRANSFORMS[transform]
-        self._sizes = model.A.magnitudes()
         self._no_rows, self._no_columns = np.zeros(model.b.size), np.zeros(model.c.size)
-        self.u, self.z = self._no_rows, model.c
-        self._best_duals: tuple[Vector, Vector, float] | None = None
+        self.u, self.z, self._z_scale = self._no_rows, model.c, np.abs(model.c)
+        self._best_duals: tuple[Vector, Vector, Vector] | None = None
         self._least_room = 1e-3
+        self.dual_lags = False
         # The coming step: its length h, and the change in x.
         self.h, self.dx = 0.0, self._no_columns
 
@@ -49,7 +51,7 @@ class Projection(ABC):
         return self._project()
 
     def advance(self) -> Iterate:
-        self.x, self.w = self.x + self.dx, self.w + self.bounds.gather(self.dx)
+        self.x, self.w = self.x + self.dx, self.bounds.moved(self.w, 1.0, self.dx)
         self.bounds.reconcile(self.x, self.w)
         return self._project()
 
@@ -67,11 +69,12 @@ class Projection(ABC):
             # The cost is flat on the feasible set. A long step would only magnify rounding error.
             d_opt = self._no_columns
         self._shift_multipliers(change)
-        d_feas, self.v = self.gram.solve(self._no_columns, self.residual, self._accuracy)
+        d_feas, self.v = self.gram.solve(None, self.residual, self._accuracy)
+        self.feasible_room = self.room(d_feas)
         if tau := self.plan_step(d_opt, d_feas):
             self._shift_multipliers(tau * self.v)
         point = self._measure(taken)
-        if (room := self.room(d_feas)) < self._least_room:
+        if (room := self.feasible_room) < self._least_room:
             # Where the bounds leave d_feas no room, v tends to a Farkas ray.
             self._least_room = room / 10
             point.ray = self.v
@@ -80,11 +83,11 @@ class Projection(ABC):
     def _place(self, x: Vector | None) -> None:
         """Begin at x, or else as deep inside as the least-norm solution is long."""
         model = self.model
-        self.gram = Gram(model.A, self._core)
+        self.gram = Gram(model.A, self._core, constant=True)
         if x is None:
             self.gram.factor(np.ones(model.c.size))
             origin = np.minimum(np.maximum(model.lower, 0.0), model.upper)
-            least = origin + self.gram.solve(self._no_columns, model.b - model.A.dot(origin), np.inf)[0]
+            least = origin + self.gram.solve(None, model.b - model.A.dot(origin), np.inf)[0]
             depth = max(np.abs(least).max(initial=0.0), 1.0)
             margin = np.minimum(depth, (model.upper - model.lower) / 2)
             x = np.minimum(np.maximum(origin, model.lower + margin), model.upper - margin)
@@ -93,58 +96,47 @@ class Projection(ABC):
 
     def _factor(self) -> None:
         """Factor the Gram matrix Γ = A G Aᵀ of [15] at the current point."""
-        self.residual = self.model.b - self.model.A.dot(self.x)
-        self.infeasibility = relative_error(self.residual, self._sizes.dot(np.abs(self.x)))
+        model, x = self.model, self.x
+        self.residual, length, self.infeasibility = row_residual(model.A, model.b, x)
+        self._extent = 1 + largest(x)
         # A bound far beyond the size of x would swamp the other columns of Γ.
-        near = np.minimum(self.w, 100 * (1 + np.abs(self.x).max(initial=0.0)))
-        self._theta = np.maximum(self._transform(self.bounds, self.x, near), 1e-200)
+        self._theta = np.maximum(self._transform(self.bounds, x, self.w, 100 * self._extent), 1e-200)
         self.gram.factor(1 / self._theta)
-        self._objective = self.model.c.dot(self.x) + self.model.offset
-        self._size = min(1.0, 1 / self.model.unit) + abs(self._objective)
-        floor = self._tol * min(1.0, self._size / (1 + np.sqrt(self.u.dot(self.u))))
-        self._accuracy = 1e-2 * max(np.sqrt(self.residual.dot(self.residual)), floor)
+        self._objective = float(model.c.dot(x)) + model.offset
+        self._size = min(1.0, 1 / model.unit) + abs(self._objective)
+        floor = self._tol * min(1.0, self._size / (1 + math.sqrt(self.u.dot(self.u))))
+        self._accuracy = 1e-1 * max(length, floor)
 
     def _shift_multipliers(self, change: Vector) -> None:
         self.u = self.u + change
-        self.z = self.model.c - self.model.A.tdot(self.u)
+        self.z, self._z_scale = reduced_costs(self.model.A, self.model.c, self.u)
 
     def room(self, direction: Vector) -> float:
         """The step along `direction` to the nearest bound."""
-        return boundary_step(self.w, self.bounds.gather(direction))
+        return self.bounds.room(self.w, direction)
 
     def longest_step(self, direction: Vector, w: Vector) -> float:
         """The step to the nearest bound, or else one that multiplies the size of x by a thousand."""
-        length = np.abs(direction).max(initial=0.0)
-        if length == 0:
-            return 0.0
-        return min(boundary_step(w, self.bounds.gather(direction)), 1e3 * (1 + np.abs(self.x).max()) / length)
+        length = largest(direction)
+        return min(self.bounds.room(w, direction), 1e3 * self._extent / length) if length else 0.0
 
     def _measure(self, step: float) -> Iterate:
         """The point with the better of the current multipliers and the best ones so far.
 
         Late multipliers are noisy on degenerate problems, while an earlier dual bound stays valid.
         """
-        current = (self.u, self.z, self._dual_violation())
-        scored = [(self._gap(u, z), dual, u, z) for u, z, dual in filter(None, (current, self._best_duals))]
-        gap, dual, u, z = min(scored, key=lambda entry: max(entry[0], entry[1]))
-        self._best_duals = (u, z, dual)
-        return Iterate(self.x, u, self._objective * self.model.unit, self.infeasibility, dual, gap, step)
+        duals = self.u, self.z, self._z_scale
+        errors = self._errors(*duals)
+        if self._best_duals is not None and max(earlier := self._errors(*self._best_duals)) < max(errors):
+            duals, errors = self._best_duals, earlier
+        self._best_duals, self.dual_lags = duals, errors[0] > 1e3 * errors[1]
+        return Iterate(self.x, duals[0], self._objective * self.model.unit, self.infeasibility, *errors, step)
 
     def slackness(self) -> float:
         """Σ w|z|, relative to the objective: what descent can still gain."""
-        return self._gap(self._no_rows, self.z)
+        return self._errors(self._no_rows, self.z, self._z_scale)[1]
 
-    def _distances_for(self, z: Vector) -> Vector:
-        """From x to the bound that the sign of z points at."""
-        return np.where(z > 0, self.x - self.model.lower, self.model.upper - self.x)
-
-    def _unanswered(self, z: Vector) -> Vector:
-        return self._distances_for(z) > 1e3 * (1 + np.abs(self.x))
-
-    def _dual_violation(self) -> float:
-        scale = np.abs(self.model.c) + 1e-3 * self._sizes.tdot(np.abs(self.u))
-        return relative_error(np.where(self._unanswered(self.z), self.z, 0.0), scale)
-
-    def _gap(self, u: Vector, z: Vector) -> float:
-        distances = np.where(self._unanswered(z), self.x, self._distances_for(z))
-        return (weighted_sum(z, distances) + weighted_sum(u, self.residual)) / self._size
+    def _errors(self, u: Vector, z: Vector, scale: Vector) -> tuple[float, float]:
+        """The dual violation and the gap."""
+        gap, dual = slackness(self.x, self.model.lower, self.model.upper, z, scale)
+        return dual, (gap + weighted_sum(u, self.residual)) / self._size

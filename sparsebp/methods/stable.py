@@ -7,6 +7,9 @@ from sparsebp.methods.projection import SAFE_FRACTION, Projection
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
 
+# Below this tolerance, as in the search for a certificate, accuracy counts for more than speed.
+_TIGHT = 1e-10
+
 
 class Stable(Projection):
     """x ← x + h (d_opt + τ d_feas) [24], which multiplies b - Ax by 1 - hτ [7]."""
@@ -45,11 +48,13 @@ class Stable(Projection):
 
     def _choose_h_and_tau(self, d_opt: Vector, d_feas: Vector) -> None:
         """Remove what the bounds allow of the residual, then descend; neither may run far ahead."""
-        room = self.room(d_feas)
-        self.h_tau = 1.0 if room > 1.2 else 0.7 * min(room, 1.0)
+        room = self.feasible_room
+        self.h_tau = 1.0 if room > 1.2 else 0.9 * min(room, 1.0)
+        # Long steps close the gap sooner, but only short ones centre x, which u needs in order to converge.
+        free_fraction = 0.3 if self._tol < _TIGHT else SAFE_FRACTION if self.dual_lags else 0.92
         # Descent that outruns feasibility presses x against bounds that it must leave again.
-        fraction = SAFE_FRACTION if room > 0.9 else min(0.3, 2 * room)
+        fraction = free_fraction if room > 0.9 else min(0.3, room)
         if self.h_tau < 1 and self.infeasibility < 1e-3 * min(self.slackness(), 1.0):
             # Without an interior, feasibility that outruns descent makes Γ singular before u has settled.
-            self.h_tau, fraction = 0.1 * self.h_tau, SAFE_FRACTION
-        self.h = fraction * self.longest_step(d_opt, self.w + self.h_tau * self.bounds.gather(d_feas))
+            self.h_tau, fraction = 0.1 * self.h_tau, free_fraction
+        self.h = fraction * self.longest_step(d_opt, self.bounds.moved(self.w, self.h_tau, d_feas))

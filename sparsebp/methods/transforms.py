@@ -1,4 +1,7 @@
-"""Space transformations x = ξ(y), each given by the diagonal θ(x) of G = J Jᵀ [20]."""
+"""Space transformations x = ξ(y), each given by the diagonal θ(x) of G = J Jᵀ [20].
+
+No distance w to a bound counts as more than `far`.
+"""
 
 import numpy as np
 
@@ -6,20 +9,20 @@ from sparsebp.methods.bounds import Bounds
 from sparsebp.model.arrays import Vector
 
 
-def distance(bounds: Bounds, x: Vector, w: Vector) -> Vector:
+def distance(bounds: Bounds, x: Vector, w: Vector, far: float) -> Vector:
     """w; on a box, (x - l)(u - x)/(u - l), so that its width sets no scale."""
-    return _with_free_scale(bounds, x, 1 / bounds.total(1 / w))
+    return _with_free_scale(bounds, x, bounds.nearness(w, far))
 
 
-def exponential(bounds: Bounds, x: Vector, w: Vector) -> Vector:
+def exponential(bounds: Bounds, x: Vector, w: Vector, far: float) -> Vector:
     """θ = w² [22]. On a box, θ = (1/(x - l) + 1/(u - x))⁻², from the logistic function."""
-    return distance(bounds, x, w) ** 2
+    return distance(bounds, x, w, far) ** 2
 
 
-def quadratic(bounds: Bounds, x: Vector, w: Vector) -> Vector:
+def quadratic(bounds: Bounds, x: Vector, w: Vector, far: float) -> Vector:
     """θ = w [21]. On a box, θ = (x - l)(u - x), from the sine."""
     theta = np.ones(x.size)
-    np.multiply.at(theta, bounds.column, w)
+    np.multiply.at(theta, bounds.column, np.minimum(w, far))
     return _with_free_scale(bounds, x, theta)
 
 

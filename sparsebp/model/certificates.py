@@ -29,13 +29,9 @@ class Proof:
         return bool(self.margin >= MARGIN and not self.faults.any())
 
 
-def _sides(lp: Lp) -> tuple[Vector, Vector]:
-    return np.concatenate((lp.row_lower, lp.lower)), np.concatenate((lp.row_upper, lp.upper))
-
-
 def crossed_bound(lp: Lp) -> int | None:
     """The first of the rows, then the columns, whose lower bound lies above its upper bound."""
-    crossed = np.greater(*_sides(lp))
+    crossed = np.greater(*lp.sides())
     return int(crossed.argmax()) if crossed.any() else None
 
 
@@ -54,7 +50,7 @@ def prove_infeasible(lp: Lp, y: Vector) -> Proof:
 
     A positive multiplier takes the lower bound, and a negative one the upper. Crossed bounds need no y.
     """
-    lower, upper = _sides(lp)
+    lower, upper = lp.sides()
     if (lower > upper).any():
         return Proof(np.zeros(lower.size), 1.0)
     multipliers, terms = farkas_multipliers(lp, y)
@@ -68,7 +64,7 @@ def prove_infeasible(lp: Lp, y: Vector) -> Proof:
 
 def prove_improving(lp: Lp, ray: Vector) -> Proof:
     """Along the ray the cost falls, and no row or column moves toward a finite bound."""
-    lower, upper = _sides(lp)
+    lower, upper = lp.sides()
     terms = lp.A.magnitudes().dot(np.abs(ray))
     motion = np.concatenate((_without_rounding(lp.A.dot(ray), terms), ray))
     wrong = (motion != 0) & np.isfinite(np.where(motion > 0, upper, lower)) | ~np.isfinite(motion)
@@ -83,7 +79,7 @@ def anchor_violations(lp: Lp, x: Vector) -> Vector:
 
     The size of x earns no allowance here: far out on a ray, it would hide a conflict between rows.
     """
-    lower, upper = _sides(lp)
+    lower, upper = lp.sides()
     value = np.concatenate((lp.A.dot(x), x))
     below, above = lower - value, value - upper
     return np.maximum(np.maximum(below, above), 0.0) / (1 + np.abs(np.where(below > above, lower, upper)))

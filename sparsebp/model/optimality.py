@@ -62,7 +62,7 @@ def audit_linearised(lp: Lp, x: Vector, y: Vector, tol: float, objective: float,
     z = lp.c - lp.A.tdot(y)
     sizes = lp.A.magnitudes()
     value, multiplier = np.concatenate((activities, x)), np.concatenate((y, z))
-    lower, upper = np.concatenate((lp.row_lower, lp.lower)), np.concatenate((lp.row_upper, lp.upper))
+    lower, upper = lp.sides()
     primal_scale, dual_scale = np.ones(value.size), np.ones(value.size)
     primal_scale[: y.size] += _TERMS * sizes.dot(np.abs(x))
     dual_scale[y.size :] += np.abs(lp.c) + _TERMS * sizes.tdot(np.abs(y))

@@ -95,6 +95,10 @@ class Lp:
     def describe(self) -> str:
         return f"{self.A.rows} rows, {self.A.columns} columns, {self.A.nnz} nonzeros"
 
+    def sides(self) -> tuple[Vector, Vector]:
+        """The lower and the upper bounds of the rows, then the columns."""
+        return np.concatenate((self.row_lower, self.lower)), np.concatenate((self.row_upper, self.upper))
+
     def signed(self, y: Vector) -> Vector:
         """The row duals y, without those whose sign points at an infinite bound."""
         return np.where(np.isinf(np.where(y > 0, self.row_lower, self.row_upper)), 0.0, y)

@@ -5,3 +5,5 @@ cdef class Sparse:
     cdef const int[::1] start
     cdef const int[::1] index
     cdef const double[::1] value
+    cdef object _entry_columns
+    cpdef entry_columns(self)

@@ -14,17 +14,27 @@ cdef class Sparse:
         self.start, self.index, self.value = indptr, indices, data
         self.nnz = self.start[self.columns]
 
+    cpdef entry_columns(self):
+        """Each entry's column. One flat loop beats many short ones, whose ends the processor cannot guess."""
+        cdef int[::1] column
+        cdef int j, p
+        if self._entry_columns is None:
+            column = result = np.empty(self.nnz, np.int32)
+            for j in range(self.columns):
+                for p in range(self.start[j], self.start[j + 1]):
+                    column[p] = j
+            self._entry_columns = result
+        return self._entry_columns
+
     def dot(self, const double[::1] x):
         """Ax."""
         _require(x.shape[0], self.columns)
         result = np.zeros(self.rows)
         cdef double[::1] out = result
-        cdef int j, p
-        cdef double factor
-        for j in range(self.columns):
-            factor = x[j]
-            for p in range(self.start[j], self.start[j + 1]):
-                out[self.index[p]] += self.value[p] * factor
+        cdef const int[::1] column = self.entry_columns()
+        cdef Py_ssize_t p
+        for p in range(self.nnz):
+            out[self.index[p]] += self.value[p] * x[column[p]]
         return result
 
     def tdot(self, const double[::1] y):

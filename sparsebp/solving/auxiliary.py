@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Lp
 from sparsebp.presolve.scaling import equilibrate, typical_size
 
@@ -24,6 +25,23 @@ def least_violation(lp: Lp) -> Lp:
         np.concatenate((lp.lower, np.zeros(rows.size))),
         np.concatenate((lp.upper, np.full(rows.size, np.inf))),
     )
+
+
+def magnified(lp: Lp, x: Vector) -> Lp:
+    """The LP in the change from x, without the bounds that are far beside x's violation.
+
+    It is a relaxation, so its Farkas rays are those of `lp`, and a slight conflict fills its whole scale.
+    """
+    rows, columns, _ = equilibrate(lp.A)
+    values, units = np.concatenate((lp.A.dot(x), x)), np.concatenate((1 / rows, columns))
+    lower, upper = (side - values for side in lp.sides())
+    reach = 1e4 * units * np.max(np.maximum(lower, -upper) / units, initial=0.0)
+    lower, upper, m = (
+        np.where(lower < -reach, -np.inf, lower),
+        np.where(upper > reach, np.inf, upper),
+        lp.A.rows,
+    )
+    return Lp(lp.c, lp.A, lower[:m], upper[:m], lower[m:], upper[m:])
 
 
 def steepest_ray(lp: Lp) -> Lp:

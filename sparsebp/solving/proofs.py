@@ -9,22 +9,25 @@ from sparsebp.model.arrays import Vector
 from sparsebp.model.certificates import is_anchor
 from sparsebp.model.problem import Lp
 from sparsebp.model.result import Status
-from sparsebp.solving.auxiliary import least_violation, steepest_ray
+from sparsebp.solving.auxiliary import least_violation, magnified, steepest_ray
 from sparsebp.solving.optimise import Answer, Restore, audited, optimise, reduce
 from sparsebp.solving.purify import farkas_ray, improving_ray
 from sparsebp.solving.run import Run
 
 # An auxiliary problem is solved as far as the arithmetic allows, unless it gives its answer earlier.
 _AUXILIARY_TOL = 1e-12
+_MAGNIFICATIONS = 2
 
 
 class Diagnosis:
-    """Why an LP has no optimum. Each auxiliary problem is solved once at most, by the user's method."""
+    """Why an LP has no optimum. The search runs once at most, with the user's method."""
 
     def __init__(self, lp: Lp, run: Run) -> None:
         self._lp, self._run = lp, run
         self._ray: Vector | None = None
         self._exhausted = False
+        # The point of the LP that stands at the origin of the auxiliary problem.
+        self._centre = np.zeros(lp.A.columns)
 
     def farkas(self, y: Vector) -> Vector | None:
         return farkas_ray(self._lp, y, self._run.core)
@@ -41,6 +44,11 @@ class Diagnosis:
             return None
         self._exhausted, lp = True, self._lp
         answer = self._solve("the least violation of the rows", least_violation(lp), self._feasibility)
+        for _ in range(_MAGNIFICATIONS):
+            if answer.status == Status.NUMERICAL_ERROR:
+                self._centre = self._on_model(answer).x
+                closer = least_violation(magnified(lp, self._centre))
+                answer = self._solve("the same, magnified about the best point", closer, self._feasibility)
         if answer.status == Status.INFEASIBLE:
             return answer
         if answer.status == Status.OPTIMAL:
@@ -51,7 +59,7 @@ class Diagnosis:
                 return anchor.proving(Status.UNBOUNDED, self._ray)
         if answer.status in (Status.OPTIMAL, Status.NUMERICAL_ERROR):
             return None
-        best = best or self._on_model(answer)
+        best = best or audited(lp, self._centre, np.zeros(lp.A.rows), self._run.tol)
         best.status, best.cause = answer.status, ""
         return best
 
@@ -74,7 +82,7 @@ class Diagnosis:
         return (answer.status == Status.NUMERICAL_ERROR and examine(answer)) or answer
 
     def _on_model(self, answer: Answer) -> Answer:
-        return audited(self._lp, answer.x[: self._lp.A.columns], answer.y, self._run.tol)
+        return audited(self._lp, self._centre + answer.x[: self._lp.A.columns], answer.y, self._run.tol)
 
     def _feasibility(self, elastic: Answer) -> Answer | None:
         """Infeasible; or `optimal`, which here stands for a feasible point."""

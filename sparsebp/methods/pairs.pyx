@@ -1,0 +1,139 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The loops of `primal_dual.py` over the products w·s. The method itself is there."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, fabs
+
+from sparsebp.methods.bounds cimport Bounds
+
+
+cdef class Direction:
+    """dx and du, the dw and ds that follow, and the steps to the boundary of w ≥ 0 and of s ≥ 0."""
+
+    cdef readonly object x, u, change
+    cdef readonly double primal, dual
+    cdef double[::1] dw, ds
+
+
+cdef class Pairs:
+    """The distances w > 0 and their multipliers s > 0. `load` comes first at each point."""
+
+    cdef readonly object w, s
+    # The sum of the products w·s, and what the two residuals below add to the gap.
+    cdef readonly double total, residual_gap
+    # The largest relative entries of drift = B x - level - w, and of costs = z - Bᵀs.
+    cdef readonly double primal, dual
+    cdef Bounds bounds
+    cdef double[::1] _w, _s, over_w, over_s, drift, costs
+
+    def __init__(self, Bounds bounds, w, s):
+        self.bounds, self.w, self.s, self._w, self._s = bounds, w, s, w, s
+        self.over_w, self.over_s, self.drift = np.empty((3, bounds.size))
+
+    def load(self, const double[::1] x, double[::1] z, const double[::1] scale):
+        """Take the point x and its reduced costs z, which are overwritten."""
+        cdef Bounds B = self.bounds
+        cdef double total = 0, gap = 0, primal = 0, dual = 0, drift
+        cdef Py_ssize_t j, k
+        for k in range(B.size):
+            j = B._column[k]
+            self.drift[k] = drift = B._sign[k] * (x[j] - B._level[k]) - self._w[k]
+            z[j] -= B._sign[k] * self._s[k]
+            total += self._w[k] * self._s[k]
+            gap += fabs(drift) * self._s[k]
+            primal = max(primal, fabs(drift) / (1 + fabs(B._level[k])))
+        for k in range(B.size):
+            self.over_w[k], self.over_s[k] = 1 / self._w[k], 1 / self._s[k]
+        for j in range(B.columns):
+            gap += fabs(z[j] * x[j])
+            dual = max(dual, fabs(z[j]) / (1 + scale[j]))
+        self.costs, self.total, self.residual_gap, self.primal, self.dual = z, total, gap, primal, dual
+
+    def inverse_metric(self, const double[::1] x, double proximal):
+        """Σ s/w over each column's bounds, plus proximal / (1 + |x|)."""
+        result = np.empty(x.shape[0])
+        cdef double[::1] d = result
+        cdef Py_ssize_t k
+        for k in range(x.shape[0]):
+            d[k] = proximal / (1 + fabs(x[k]))
+        for k in range(self.bounds.size):
+            d[self.bounds._column[k]] += self._s[k] * self.over_w[k]
+        return result
+
+    def force(self, const double[::1] change):
+        """f = Bᵀ((change - s·drift) / w) - costs, for the direction that changes w·s by `change`."""
+        cdef Bounds B = self.bounds
+        result = np.empty(B.columns)
+        cdef double[::1] f = result
+        cdef Py_ssize_t k
+        for k in range(B.columns):
+            f[k] = -self.costs[k]
+        for k in range(B.size):
+            f[B._column[k]] += B._sign[k] * (change[k] - self._s[k] * self.drift[k]) * self.over_w[k]
+        return result
+
+    def complete(self, change, dx, du):
+        """dw = B dx + drift, and ds = (change - s·dw) / w."""
+        cdef Bounds B = self.bounds
+        cdef Direction out = Direction.__new__(Direction)
+        cdef const double[::1] wanted = change, step = dx
+        cdef double[::1] dw = np.empty(B.size), ds = np.empty(B.size)
+        cdef double primal = 0, dual = 0
+        cdef Py_ssize_t k
+        for k in range(B.size):
+            dw[k] = B._sign[k] * step[B._column[k]] + self.drift[k]
+            ds[k] = (wanted[k] - self._s[k] * dw[k]) * self.over_w[k]
+            primal, dual = max(primal, -dw[k] * self.over_w[k]), max(dual, -ds[k] * self.over_s[k])
+        out.x, out.u, out.change, out.dw, out.ds = dx, du, change, dw, ds
+        out.primal, out.dual = 1 / primal if primal else INFINITY, 1 / dual if dual else INFINITY
+        return out
+
+    def total_after(self, Direction d, double primal, double dual):
+        """Σ (w + primal·dw)(s + dual·ds)."""
+        cdef double total = 0
+        cdef Py_ssize_t k
+        for k in range(self.bounds.size):
+            total += (self._w[k] + primal * d.dw[k]) * (self._s[k] + dual * d.ds[k])
+        return total
+
+    def change_to(self, double target, Direction d=None, double weight=0):
+        """target - w·s - weight·dw·ds."""
+        result = np.empty(self.bounds.size)
+        cdef double[::1] out = result
+        cdef Py_ssize_t k
+        for k in range(self.bounds.size):
+            out[k] = target - self._w[k] * self._s[k]
+        if d is not None:
+            for k in range(self.bounds.size):
+                out[k] -= weight * d.dw[k] * d.ds[k]
+        return result
+
+    def change_into(self, double low, double high, Direction d, double primal, double dual):
+        """d's change, plus what would bring the products after these steps into [low, high]; at least -high."""
+        result = np.empty(self.bounds.size)
+        cdef double[::1] out = result
+        cdef const double[::1] change = d.change
+        cdef double trial
+        cdef Py_ssize_t k
+        for k in range(self.bounds.size):
+            trial = (self._w[k] + primal * d.dw[k]) * (self._s[k] + dual * d.ds[k])
+            out[k] = change[k] + max(min(max(trial, low), high) - trial, -high)
+        return result
+
+    def blockers(self, Direction d, double primal, double dual):
+        """For the w and the s that block first: its value times its partner's after these steps."""
+        cdef double most_w = 0, most_s = 0, of_w = 0, of_s = 0
+        cdef Py_ssize_t k
+        for k in range(self.bounds.size):
+            if -d.dw[k] * self.over_w[k] > most_w:
+                most_w, of_w = -d.dw[k] * self.over_w[k], self._w[k] * (self._s[k] + dual * d.ds[k])
+            if -d.ds[k] * self.over_s[k] > most_s:
+                most_s, of_s = -d.ds[k] * self.over_s[k], self._s[k] * (self._w[k] + primal * d.dw[k])
+        return of_w, of_s
+
+    def move(self, Direction d, double primal, double dual):
+        cdef Py_ssize_t k
+        for k in range(self.bounds.size):
+            self._w[k] += primal * d.dw[k]
+            self._s[k] += dual * d.ds[k]
