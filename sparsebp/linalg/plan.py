@@ -1,6 +1,7 @@
 """The choice of a system and an ordering, by predicted work."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
@@ -43,11 +44,11 @@ class Plan:
     nonzeros: float
     flops: float
 
-    @property
+    @cached_property
     def condensed(self) -> bool:
         return isinstance(self.factor, Condensed)
 
-    @property
+    @cached_property
     def supernodal(self) -> bool:
         least = max(_SUPERNODAL_DENSITY * self.nonzeros, _SUPERNODAL_WORK_PER_ROW * self.factor.order.size)
         return self.definite and self.flops >= least

@@ -55,7 +55,7 @@ class PrimalDual:
         reach = _FAR * (1 + largest(x))
         near = np.minimum(w, reach)
         if w.size:
-            product = 0.5 * near.dot(s)
+            product = 0.2 * near.dot(s)
             w, s = w + product / s.sum(), (s + product / near.sum()) * (near / w)
         self.x, self.u, self.pairs = x, u, Pairs(bounds, w, s)
         return self._measure(0.0)
@@ -100,7 +100,7 @@ class PrimalDual:
     def _correct(self, affine: Direction, mu: float) -> Direction:
         """Mehrotra's corrector, then Gondzio's for as long as they lengthen the step."""
         pairs, primal, dual = self.pairs, min(affine.primal, 1.0), min(affine.dual, 1.0)
-        target = mu * min(pairs.total_after(affine, primal, dual) / (pairs.total or 1.0), 1.0) ** 3
+        target = mu * min(pairs.total_after(affine, primal, dual) / (pairs.total or 1.0), 1.0) ** 4
         best = self._direction(pairs.change_to(target, affine, 1.0))
         if min(best.primal, best.dual) < 0.5 * min(primal, dual, 0.2):
             # The second-order term misleads when the predictor was cut very short.

@@ -1,6 +1,7 @@
 """Array types, and the conversion of what users pass for them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from sparsebp.model.errors import InputError
+from sparsebp.model.sparse import Sparse
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -66,6 +68,17 @@ def as_matrix(name: str, values: Any, columns: int) -> sp.csc_array:
     matrix.indices = matrix.indices.astype(np.int32, copy=False)
     matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
     return matrix
+
+
+def as_sparse(name: str, values: Any, columns: int) -> Sparse:
+    """As `as_matrix`, for reading only: a matrix that is in that form already is not copied."""
+    if isinstance(values, sp.csc_array) and values.shape[1] == columns == len(values.indptr) - 1:
+        # Arrays of other types are refused here, and converted below.
+        with suppress(ValueError, TypeError):
+            if (shared := Sparse(values.shape[0], values.indptr, values.indices, values.data)).is_canonical():
+                return shared
+    matrix = as_matrix(name, values, columns)
+    return Sparse(matrix.shape[0], matrix.indptr, matrix.indices, matrix.data)
 
 
 def as_names(name: str, values: Sequence[str] | None, size: int, prefix: str) -> list[str]:

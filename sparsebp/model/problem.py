@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsebp.model.arrays import Vector, as_bounds, as_matrix, as_names, as_vector
+from sparsebp.model.arrays import Vector, as_bounds, as_matrix, as_names, as_sparse, as_vector
 from sparsebp.model.sparse import Sparse
 
 
@@ -105,14 +105,14 @@ class Lp:
 
 
 def minimisation(problem: Problem) -> Lp:
-    """A copy of the problem as a minimisation. It is validated again, since users edit the arrays."""
+    """The problem as a minimisation. It is validated again, since users edit the arrays."""
     c = as_vector("c", problem.c)
-    A = as_matrix("A", problem.A, c.size)
-    rows, columns = A.shape
+    A = as_sparse("A", problem.A, c.size)
+    rows, columns = A.rows, A.columns
     sense = -1.0 if problem.maximize else 1.0
     return Lp(
         sense * c,
-        Sparse(rows, A.indptr, A.indices, A.data),
+        A,
         as_bounds("row_lower", problem.row_lower, rows, -np.inf),
         as_bounds("row_upper", problem.row_upper, rows, np.inf),
         as_bounds("lower", problem.lower, columns, -np.inf),

@@ -4,6 +4,8 @@
 import numpy as np
 from scipy.sparse import csc_array
 
+from libc.math cimport INFINITY, fabs
+
 
 cdef class Sparse:
     """Column j holds `data[indptr[j]:indptr[j + 1]]` in the rows `indices[...]`, which ascend."""
@@ -50,6 +52,21 @@ cdef class Sparse:
                 total += self.value[p] * y[self.index[p]]
             out[j] = total
         return result
+
+    def is_canonical(self):
+        """Whether the arrays fit together, each column ascends, and every value is finite and not 0."""
+        cdef int j, p, previous
+        if self.start[0] != 0 or self.nnz != self.index.shape[0] or self.nnz != self.value.shape[0]:
+            return False
+        for j in range(self.columns):
+            if not self.start[j] <= self.start[j + 1] <= self.nnz:
+                return False
+            previous = -1
+            for p in range(self.start[j], self.start[j + 1]):
+                if not (previous < self.index[p] < self.rows and 0 < fabs(self.value[p]) < INFINITY):
+                    return False
+                previous = self.index[p]
+        return True
 
     def magnitudes(self):
         """|A|, which shares the pattern."""

@@ -48,6 +48,17 @@ def equilibrate(Sparse A):
     return rows, columns, data
 
 
+def extreme_sizes(const double[::1] values):
+    """The least and the largest magnitude of the finite nonzero values. The largest is 0 if there are none."""
+    cdef double size, least = INFINITY, most = 0
+    cdef Py_ssize_t k
+    for k in range(values.shape[0]):
+        size = fabs(values[k])
+        if 0 < size < INFINITY:
+            least, most = min(least, size), max(most, size)
+    return least, most
+
+
 def typical_size(const double[::1] values):
     """The median magnitude of the finite nonzero values, as a power of two; 1 if there are none."""
     # One counter for each exponent that a double can have.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sparsebp.model.problem import Lp
+from sparsebp.presolve.scaling import extreme_sizes
 from sparsebp.solving.run import Run
 
 # Beyond this ratio within one kind of number, fewer digits are left than the tolerance asks for.
@@ -19,10 +20,8 @@ def report_ranges(lp: Lp, run: Run) -> None:
     }
     spans, extreme = [], []
     for kind, values in kinds.items():
-        sizes = np.abs(values)
-        sizes = sizes[(sizes > 0) & (sizes < np.inf)]
-        if sizes.size:
-            least, most = sizes.min(), sizes.max()
+        least, most = extreme_sizes(values)
+        if most:
             spans.append(f"{kind} {least:.0e} to {most:.0e}")
             if max(most / least, most, 1 / least) > _EXTREME:
                 extreme.append(spans[-1])

@@ -17,7 +17,8 @@ def load_everything(toy: Path, nonlinear: bool) -> None:
     random = np.random.default_rng(0)
     A = random.uniform(1, 2, (12, 24)) * (random.random((12, 24)) < 0.5)
     sparsebp.write(sparsebp.Problem(random.uniform(1, 2, 24), A, A.sum(axis=1), A.sum(axis=1)), toy)
-    for method in METHODS:
+    # Python specialises its bytecode only after several calls.
+    for method in METHODS * 8:
         rehearse(method, toy, 1)
     if nonlinear:
         why_no_ipopt()
