@@ -45,6 +45,30 @@ def test_new_values_reuse_the_analysis(core, rows, density, supernodal):
     assert (core.analyses, core.factorizations) == (1, 3)
 
 
+@pytest.mark.parametrize("dense_columns", [0, 2])
+def test_listed_products_give_the_same_matrix(core, dense_columns):
+    rng = np.random.default_rng(5)
+    A = np.hstack([random_matrix(rng, 400, 900, 0.004), rng.normal(size=(400, dense_columns))])
+    d = 10 ** rng.uniform(-3, 3, A.shape[1])
+    plain, listed = Gram(bare(A), core), Gram(bare(A), core, constant=True)
+    for gram in (plain, listed):
+        gram.factor(d)
+    assert listed.plan.kept.size == dense_columns
+    np.testing.assert_allclose(listed.plan.assembly.lower.data, plain.plan.assembly.lower.data, atol=1e-9)
+    assert_solves(listed, A, d, rng)
+
+
+def test_a_factor_with_many_small_supernodes_turns_simplicial_without_a_new_analysis(core):
+    rng = np.random.default_rng(6)
+    A = sp.block_diag([rng.normal(size=(120, 200)), sp.eye_array(600)]).toarray()
+    gram = Gram(bare(A), core)
+    assert gram.plan.flops > 40 * gram.plan.nonzeros and not gram.plan.supernodal
+    for _ in range(3):
+        gram.factor(d := 10 ** rng.uniform(-2, 2, 800))
+        assert_solves(gram, A, d, rng)
+    assert core.factorizations == 3
+
+
 @pytest.mark.parametrize("rows", [10, 150])
 def test_dependent_and_empty_rows(core, rows):
     rng = np.random.default_rng(1)

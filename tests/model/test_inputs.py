@@ -21,6 +21,16 @@ def test_a_bad_model_is_refused_with_its_cause(arguments, cause):
         Problem(**arguments)
 
 
+def test_an_edited_matrix_is_checked_again():
+    problem = Problem([1, 1], [[1, 2]], row_lower=4)
+    problem.A.data[1] = 0
+    assert solve(problem).objective == pytest.approx(4)
+    assert list(problem.A.data) == [1, 0]
+    problem.A.data[1] = np.nan
+    with pytest.raises(InputError, match="A holds a NaN"):
+        solve(problem)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
