@@ -99,6 +99,11 @@ class Lp:
         """The lower and the upper bounds of the rows, then the columns."""
         return np.concatenate((self.row_lower, self.lower)), np.concatenate((self.row_upper, self.upper))
 
+    def with_sides(self, lower: Vector, upper: Vector) -> "Lp":
+        """The same LP with other bounds, given as by `sides`."""
+        rows = self.A.rows
+        return Lp(self.c, self.A, lower[:rows], upper[:rows], lower[rows:], upper[rows:], self.offset)
+
     def signed(self, y: Vector) -> Vector:
         """The row duals y, without those whose sign points at an infinite bound."""
         return np.where(np.isinf(np.where(y > 0, self.row_lower, self.row_upper)), 0.0, y)

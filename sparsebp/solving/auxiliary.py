@@ -36,12 +36,7 @@ def magnified(lp: Lp, x: Vector) -> Lp:
     values, units = np.concatenate((lp.A.dot(x), x)), np.concatenate((1 / rows, columns))
     lower, upper = (side - values for side in lp.sides())
     reach = 1e4 * units * np.max(np.maximum(lower, -upper) / units, initial=0.0)
-    lower, upper, m = (
-        np.where(lower < -reach, -np.inf, lower),
-        np.where(upper > reach, np.inf, upper),
-        lp.A.rows,
-    )
-    return Lp(lp.c, lp.A, lower[:m], upper[:m], lower[m:], upper[m:])
+    return lp.with_sides(np.where(lower < -reach, -np.inf, lower), np.where(upper > reach, np.inf, upper))
 
 
 def steepest_ray(lp: Lp) -> Lp:

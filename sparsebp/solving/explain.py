@@ -1,6 +1,5 @@
 """Why an LP has no optimum, in the user's names: a small conflict, or the columns of a ray."""
 
-from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
@@ -75,11 +74,9 @@ class _Conflict:
 
     def _only(self, multipliers: Vector) -> Lp:
         """The LP with only the bounds that these multipliers use."""
-        lp, rows = self._lp, self._lp.A.rows
-        lower = np.where(multipliers > 0, np.concatenate((lp.row_lower, lp.lower)), -np.inf)
-        upper = np.where(multipliers < 0, np.concatenate((lp.row_upper, lp.upper)), np.inf)
-        return replace(
-            lp, row_lower=lower[:rows], row_upper=upper[:rows], lower=lower[rows:], upper=upper[rows:]
+        lower, upper = self._lp.sides()
+        return self._lp.with_sides(
+            np.where(multipliers > 0, lower, -np.inf), np.where(multipliers < 0, upper, np.inf)
         )
 
     def sparsify(self) -> None:
@@ -87,10 +84,9 @@ class _Conflict:
 
         Each multiplier gets a factor t ≥ 0. Uneven costs make the optimum unique, and so a vertex.
         """
-        only, m = self._only(self.multipliers), self.multipliers
+        m = self.multipliers
         members = m.nonzero()[0]
-        sides = np.concatenate((only.row_lower, only.lower)), np.concatenate((only.row_upper, only.upper))
-        shares = m[members] * np.where(m > 0, *sides)[members]
+        shares = m[members] * np.where(m > 0, *self._lp.sides())[members]
         balance = sp.hstack([self._A.T, sp.eye_array(self._lp.A.columns)], format="csc")[:, members]
         matrix = sp.vstack([balance @ sp.diags_array(m[members]), shares[None, :] / shares.sum()])
         target = np.append(np.zeros(self._lp.A.columns), 1.0)

@@ -34,7 +34,7 @@ class _Cone(NamedTuple):
 def farkas_ray(lp: Lp, y: Vector, core: Core) -> Vector | None:
     """Row multipliers near y that prove `lp` infeasible, with a largest entry of 1; or None."""
     transposed = sp.csr_array(lp.A.as_scipy().T)
-    sizes = np.abs(np.concatenate((lp.row_lower, lp.row_upper, lp.lower, lp.upper)))
+    sizes = np.abs(np.concatenate(lp.sides()))
     has_huge = ((sizes >= _HUGE_BOUND) & (sizes < np.inf)).any()
 
     def row_sides(v: Vector) -> Vector:
