@@ -1,11 +1,14 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Loops that form the reduced matrix of `gram.py`, and that pass vectors into and out of it."""
 
-import numpy as np
-
 from libc.string cimport memset
 
 from sparsebp.model.sparse cimport Sparse
+from sparsebp.model.pointers cimport (
+    filled_integers, integers, new_integers, new_reals, reals, start_numpy, zero_reals,
+)
+
+start_numpy()
 
 # Products are listed if there are at most this many for each entry of A.
 cdef int _MOST_PRODUCTS = 5
@@ -20,37 +23,46 @@ cdef class Assembly:
     cdef readonly Sparse lower
     cdef readonly int size
     cdef Sparse A, At, H
-    cdef const int[::1] origin, kept, column
-    cdef int[::1] place  # a kept column's row in the reduced matrix, or -1
-    cdef double[::1] work, value, d, g, scaled, _diagonal
     cdef readonly object diagonal
-    # After `freeze`: value[target] += product · g[source].
-    cdef bint listed
-    cdef int[::1] target, source
-    cdef double[::1] product
+    cdef list held
+    cdef object d_held
+    cdef const int *origin, *kept, *column
+    cdef int *place  # a kept column's row in the reduced matrix, or -1
+    cdef double *work, *value, *d, *g, *scaled, *_diagonal
+    # After `freeze`, there are `listed` terms value[target] += product · g[source].
+    cdef Py_ssize_t listed
+    cdef int *target, *source
+    cdef double *product
 
     def __init__(self, Sparse A, Sparse At, origin, Sparse H, kept):
-        self.A, self.At, self.origin, self.H, self.kept = A, At, origin, H, kept
-        self.size = A.rows + len(kept)
-        place = np.full(A.columns, -1, np.int32)
-        place[kept] = np.arange(A.rows, self.size)
-        self.place, self.work, self.g = place, np.zeros(self.size), np.ones(A.columns + 1)
-        self.column, self.scaled = A.entry_columns(), np.empty(A.columns)
-        self._diagonal = self.diagonal = np.empty(A.rows)
-        counts = np.zeros(self.size + 1, np.int64)
-        self._walk(counts[1:], None)
-        indptr = counts.cumsum()
-        if indptr[self.size] >= 2**31:
+        cdef int *start, *free, *rows
+        cdef int k
+        cdef long long total = 0
+        self.A, self.At, self.H, self.size = A, At, H, A.rows + len(kept)
+        self.origin, self.kept = integers(origin, A.nnz), integers(kept, len(kept))
+        self.column = integers(A.entry_columns(), A.nnz)
+        self.held = [origin, kept, filled_integers(A.columns, -1, &self.place), zero_reals(self.size, &self.work)]
+        self.held += [new_reals(A.columns + 1, &self.g), new_reals(A.columns, &self.scaled)]
+        self.diagonal, self.g[A.columns] = new_reals(A.rows, &self._diagonal), 1
+        for k in range(A.rows, self.size):
+            self.place[self.kept[k - A.rows]] = k
+        indptr, scratch = new_integers(self.size + 1, &start), filled_integers(self.size, 0, &free)
+        self._walk(free, NULL)
+        for k in range(self.size):
+            start[k], total = total, total + free[k]
+            free[k] = start[k]
+        if total >= 2**31:
             raise MemoryError("the Gram matrix is too large")
-        indices, data = np.empty(indptr[self.size], np.int32), np.ones(indptr[self.size])
-        self._walk(indptr.copy(), indices)
-        self.lower, self.value = Sparse(self.size, indptr.astype(np.int32), indices, data), data
+        start[self.size], indices, data = total, new_integers(total, &rows), new_reals(total, &self.value)
+        data.fill(1)
+        self._walk(free, rows)
+        self.lower = Sparse(self.size, indptr, indices, data)
 
-    cdef _walk(self, long long[::1] free, int[::1] out):
+    cdef _walk(self, int* free, int* target):
         """Count the pattern, or write it. Going row by row leaves each column sorted."""
         cdef Sparse A = self.A, At = self.At, H = self.H
-        cdef int[::1] seen = np.full(self.size, -1, np.int32)
-        cdef int* target = NULL if out is None else &out[0]
+        cdef int* seen
+        scratch = filled_integers(self.size, -1, &seen)
         cdef int i, j, k, p, q
         for k in range(A.rows):
             _append(&free[k], target, k)
@@ -77,14 +89,15 @@ cdef class Assembly:
         cdef Sparse A = self.A, At = self.At
         cdef long long length, count = 0
         cdef int i, j, p, q
+        cdef int* position
         for j in range(A.columns):
             length = A.start[j + 1] - A.start[j]
             count += length if self.place[j] >= 0 else length * (length + 1) // 2
-        if self.H is not None or count > _MOST_PRODUCTS * <long long> A.nnz:
+        if count > _MOST_PRODUCTS * <long long> A.nnz:
             return
-        self.target, self.source = np.empty((2, count), np.int32)
-        self.product, count = np.empty(count), 0
-        cdef int[::1] position = np.empty(self.size, np.int32)
+        self.held += [new_integers(count, &self.target), new_integers(count, &self.source)]
+        self.held.append(new_reals(count, &self.product))
+        scratch, count = new_integers(self.size, &position), 0
         for i in range(A.rows):
             for p in range(self.lower.start[i], self.lower.start[i + 1]):
                 position[self.lower.index[p]] = p
@@ -100,17 +113,18 @@ cdef class Assembly:
                     self.target[count], self.source[count] = position[A.index[p]], j
                     self.product[count] = A.value[self.origin[q]] * A.value[p]
                     count += 1
-        self.listed = True
+        self.listed = count
 
-    def fill(self, double[::1] d):
+    def fill(self, diagonal):
         """Write the values for D = diag(d) and G = D⁻¹."""
         cdef Sparse H = self.H
-        cdef double* work = &self.work[0]
+        cdef double* work = self.work
         cdef Py_ssize_t i, j, p
-        self.d = d
+        cdef const double* d = reals(diagonal, self.A.columns)
+        self.d_held, self.d = diagonal, <double*> d
         for j in range(self.A.columns):
             self.g[j] = 1 / d[j]
-        for p in range(self.kept.shape[0]):
+        for p in range(self.size - self.A.rows):
             self.g[self.kept[p]] = 0
         if self.listed:
             self._sum_products()
@@ -127,28 +141,29 @@ cdef class Assembly:
         for i in range(self.A.rows):
             self._diagonal[i] = self.value[self.lower.start[i]]
 
-    def shift(self, double delta, double share, const double[::1] weight, double otherwise):
+    def shift(self, double delta, double share, weights, double otherwise):
         """Set the rows' diagonal to what `fill` gave, plus δ + share·weight. `otherwise` stands for a weight of 0."""
+        cdef const double* weight = reals(weights, self.A.rows)
         cdef Py_ssize_t i
         for i in range(self.A.rows):
             self.value[self.lower.start[i]] = self._diagonal[i] + delta + share * (weight[i] or otherwise)
 
     cdef void _sum_products(self) noexcept:
-        cdef double* value = &self.value[0]
-        cdef const double* g = &self.g[0]
-        cdef const double* product = &self.product[0]
-        cdef const int* target = &self.target[0]
-        cdef const int* source = &self.source[0]
+        cdef double* value = self.value
+        cdef const double* g = self.g
+        cdef const double* product = self.product
+        cdef const int* target = self.target
+        cdef const int* source = self.source
         cdef Py_ssize_t k
-        memset(value, 0, self.value.shape[0] * sizeof(double))
-        for k in range(self.product.shape[0]):
+        memset(value, 0, self.lower.nnz * sizeof(double))
+        for k in range(self.listed):
             value[target[k]] += product[k] * g[source[k]]
 
     cdef void _multiply(self) noexcept:
         cdef const int* start = &self.A.start[0]
         cdef const int* index = &self.A.index[0]
         cdef const double* value = &self.A.value[0]
-        cdef double* work = &self.work[0]
+        cdef double* work = self.work
         cdef Py_ssize_t i, j, p, q
         cdef double weight
         for i in range(self.A.rows):
@@ -164,76 +179,79 @@ cdef class Assembly:
 
     cdef inline void _collect(self, int column) noexcept:
         cdef const int* index = &self.lower.index[0]
-        cdef double* work = &self.work[0]
-        cdef double* value = &self.value[0]
+        cdef double* work = self.work
+        cdef double* value = self.value
         cdef int p
         for p in range(self.lower.start[column], self.lower.start[column + 1]):
             value[p] = work[index[p]]
             work[index[p]] = 0
 
-    def reduce(self, const double[::1] f, const double[::1] g):
+    def reduce(self, force, rows):
         """The right-hand side [g - A_E G f_E, -f_K]. None stands for f = 0."""
-        result = np.zeros(self.size)
-        cdef double[::1] out = result
+        cdef const double *f, *g = reals(rows, self.A.rows)
+        cdef double* out
         cdef Py_ssize_t j
-        for j in range(self.A.rows):
-            out[j] = g[j]
-        if f is not None:
+        result = new_reals(self.size, &out)
+        for j in range(self.size):
+            out[j] = g[j] if j < self.A.rows else 0
+        if force is not None:
+            f = reals(force, self.A.columns)
             for j in range(self.A.columns):
                 self.scaled[j] = self.g[j] * f[j]
-            self._subtract(&self.scaled[0], &out[0])
-            for j in range(self.kept.shape[0]):
-                out[self.A.rows + j] = -f[self.kept[j]]
+            self._subtract(self.scaled, out)
+            for j in range(self.A.rows, self.size):
+                out[j] = -f[self.kept[j - self.A.rows]]
         return result
 
     cdef void _subtract(self, const double* x, double* out) noexcept:
         """out -= Ax."""
         cdef const int* index = &self.A.index[0]
-        cdef const int* column = &self.column[0]
+        cdef const int* column = self.column
         cdef const double* value = &self.A.value[0]
         cdef Py_ssize_t p
         for p in range(self.A.nnz):
             out[index[p]] -= value[p] * x[column[p]]
 
-    def expand(self, const double[::1] f, const double[::1] solution):
+    def expand(self, force, solution):
         """dx. None stands for f = 0."""
-        step = np.empty(self.A.columns)
-        cdef double[::1] dx = step
+        cdef const double* f = NULL if force is None else reals(force, self.A.columns)
+        cdef double* dx
+        step = new_reals(self.A.columns, &dx)
         cdef const int* start = &self.A.start[0]
         cdef const int* index = &self.A.index[0]
         cdef const double* value = &self.A.value[0]
-        cdef const double* du = &solution[0]
-        cdef bint loaded = f is not None
+        cdef const double* du = reals(solution, self.size)
         cdef Py_ssize_t j, p
         cdef double total
         for j in range(self.A.columns):
-            total = f[j] if loaded else 0
+            total = 0 if f == NULL else f[j]
             for p in range(start[j], start[j + 1]):
                 total += value[p] * du[index[p]]
             dx[j] = total * self.g[j]
-        for p in range(self.kept.shape[0]):
-            dx[self.kept[p]] = solution[self.A.rows + p]
+        for p in range(self.A.rows, self.size):
+            dx[self.kept[p - self.A.rows]] = du[p]
         return step
 
-    def residual(
-        self, const double[::1] f, const double[::1] g, const double[::1] solution, const double[::1] dx,
-        double delta,
-    ):
+    def residual(self, force, rows, unknowns, step, double delta):
         """What is left of the reduced system, and its squared length. The first rows are g - A dx - δ du.
 
         None stands for f = 0, and for g = 0.
         """
         cdef Sparse A = self.A, H = self.H
-        result = np.empty(self.size)
-        cdef double[::1] left = result
+        cdef const double* f = NULL if force is None else reals(force, A.columns)
+        cdef const double* g = NULL if rows is None else reals(rows, A.rows)
+        cdef const double* solution = reals(unknowns, self.size)
+        cdef const double* dx = reals(step, A.columns)
+        cdef double* left
+        result = new_reals(self.size, &left)
         cdef Py_ssize_t j, k, p
         cdef double total
         for k in range(A.rows):
-            left[k] = (0 if g is None else g[k]) - delta * solution[k]
-        self._subtract(&dx[0], &left[0])
+            left[k] = (0 if g == NULL else g[k]) - delta * solution[k]
+        self._subtract(dx, left)
         for k in range(A.rows, self.size):
             j = self.kept[k - A.rows]
-            total = self.d[j] * dx[j] - (0 if f is None else f[j])
+            total = self.d[j] * dx[j] - (0 if f == NULL else f[j])
             for p in range(A.start[j], A.start[j + 1]):
                 total -= A.value[p] * solution[A.index[p]]
             if H is not None:
@@ -246,7 +264,7 @@ cdef class Assembly:
         return result, total
 
 
-cdef inline void _append(long long* free, int* target, int row) noexcept:
+cdef inline void _append(int* free, int* target, int row) noexcept:
     if target != NULL:
         target[free[0]] = row
     free[0] += 1

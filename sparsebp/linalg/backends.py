@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 import scipy.sparse as sp
 
+from sparsebp.linalg.fill import count_positive
 from sparsebp.linalg.threads import blas_libraries, rescan
 from sparsebp.model.arrays import Indices, Vector
 from sparsebp.model.errors import InputError
@@ -17,44 +18,53 @@ from sparsebp.model.sparse import Sparse
 
 
 class Factor(Protocol):
-    """One symbolic analysis of a symmetric matrix, given by its lower triangle, and its latest factor.
-
-    A definite matrix may take CHOLMOD's supernodal LLᵀ. Any other takes the simplicial LDLᵀ, unpivoted.
-    """
+    """One symbolic analysis of a symmetric matrix, given by its lower triangle, and its latest factor."""
 
     order: Indices
 
     def factorize(self) -> bool:
-        """Factor the values that the matrix holds now. False if CHOLMOD met a pivot it cannot use."""
+        """Factor the values that the matrix holds now. False if a pivot cannot be used."""
 
-    def pivots(self) -> Vector:
-        """Numbers with the signs of D."""
+    def positive_pivots(self) -> int: ...
 
     def solve(self, rhs: Vector) -> Vector: ...
 
-    def keep_simplicial(self) -> None:
-        """A hint that supernodes would cost more than they save."""
+
+class _Pattern(sp.csc_array):
+    """A sorted CSC matrix without SciPy's checks, which cost more than a small factorization."""
+
+    shape, nnz, dtype = (0, 0), 0, np.dtype(float)
+
+    def __init__(self, lower: Sparse) -> None:
+        self.data, self.indices, self.indptr = lower.data, lower.indices, lower.indptr
+        self.shape, self.nnz = (lower.rows, lower.rows), lower.nnz
+
+    def sort_indices(self) -> None:
+        """They are sorted."""
 
 
 class ScikitSparse:
+    """A definite matrix may take CHOLMOD's supernodal LLᵀ, and does so in its natural order.
+
+    Any other takes the simplicial LDLᵀ, unpivoted.
+    """
+
     name = "scikit-sparse"
     module = "sksparse.cholmod"
     can_dissect = True
 
     def __init__(self, lower: Sparse, definite: bool, ordering: str = "amd") -> None:
         self._cholmod = cholmod = import_module(self.module)
-        shape = (lower.rows, lower.rows)
-        self._matrix = sp.csc_array((lower.data, lower.indices, lower.indptr), shape=shape, copy=False)
-        self._matrix.data = lower.data
-        self._matrix.has_sorted_indices = True
+        self._matrix = _Pattern(lower)
         try:
-            mode = "auto" if definite else "simplicial"
+            mode = "simplicial" if not definite else "supernodal" if ordering == "natural" else "auto"
             self._factor = cholmod.analyze(self._matrix, mode, ordering)
         except (cholmod.CholmodOutOfMemoryError, cholmod.CholmodTooLargeError) as error:
             raise MemoryError("the Cholesky factor is too large") from error
         self.order, self._to_simplicial = self._factor.P(), False
 
     def keep_simplicial(self) -> None:
+        """A hint that supernodes would cost more than they save."""
         self._to_simplicial = True
 
     def factorize(self) -> bool:
@@ -70,8 +80,8 @@ class ScikitSparse:
             self._to_simplicial = False
         return True
 
-    def pivots(self) -> Vector:
-        return self._factor.D()
+    def positive_pivots(self) -> int:
+        return count_positive(self._factor.D())
 
     def solve(self, rhs: Vector) -> Vector:
         return self._factor.solve_A(rhs)
@@ -88,7 +98,7 @@ class Cvxopt:
         from cvxopt import amd, cholmod, matrix, spmatrix
 
         self._cholmod, self._dense, self._lower = cholmod, matrix, lower
-        self._settings = {"supernodal": int(definite), "nmethods": 1}
+        self._settings = {"supernodal": definite * (1 + (ordering == "natural")), "nmethods": 1}
         columns = np.repeat(np.arange(lower.rows), np.diff(lower.indptr))
         self._matrix = spmatrix(1.0, matrix(lower.indices.astype(int)), matrix(columns), (lower.rows,) * 2)
         # This binding hides the ordering that it chooses, so it is given one.
@@ -115,8 +125,8 @@ class Cvxopt:
             return False
         return True
 
-    def pivots(self) -> Vector:
-        return self.solve(np.ones(self._lower.rows), system=6)
+    def positive_pivots(self) -> int:
+        return count_positive(self.solve(np.ones(self._lower.rows), system=6))
 
     def solve(self, rhs: Vector, system: int = 0) -> Vector:
         solution = self._dense(rhs)
@@ -136,14 +146,13 @@ class Reordered:
         pattern = moved.indptr.astype(np.int32), moved.indices.astype(np.int32)
         self._permuted = Sparse(lower.rows, *pattern, np.ones(lower.nnz))
         self._factor = analyse(self._permuted)
-        self.keep_simplicial = self._factor.keep_simplicial
 
     def factorize(self) -> bool:
         self._lower.data.take(self._source, out=self._permuted.data, mode="clip")
         return self._factor.factorize()
 
-    def pivots(self) -> Vector:
-        return self._factor.pivots()
+    def positive_pivots(self) -> int:
+        return self._factor.positive_pivots()
 
     def solve(self, rhs: Vector) -> Vector:
         return self._factor.solve(rhs[self.order])[self._rank]

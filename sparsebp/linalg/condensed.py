@@ -1,7 +1,5 @@
 """The other Schur complement: eliminate the rows, and factor a positive definite matrix of the columns."""
 
-from collections.abc import Callable
-
 import numpy as np
 import scipy.sparse as sp
 
@@ -18,7 +16,7 @@ class Condensed:
     quasi-definite matrix cannot. For an LP this is the Gram matrix of the dual problem.
     """
 
-    def __init__(self, lower: Sparse, rows: int, analyse: Callable[[Sparse], Factor]) -> None:
+    def __init__(self, lower: Sparse, rows: int) -> None:
         self._lower, self._rows, size = lower, rows, lower.rows - rows
         self._diagonal, self._split = lower.indptr[:rows], lower.indptr[rows]
         self._coupling = np.delete(np.arange(self._split), self._diagonal)
@@ -34,8 +32,11 @@ class Condensed:
         union = union + sp.csc_array(in_n, (size, size))
         self._of_product, self._of_n = (union.data != 2).nonzero()[0], (union.data >= 2).nonzero()[0]
         self.schur = Sparse(size, union.indptr.astype(np.int32), union.indices.astype(np.int32), union.data)
-        self._factor = analyse(self.schur)
-        self.order, self.keep_simplicial = self._factor.order, self._factor.keep_simplicial
+
+    def using(self, factor: Factor) -> "Condensed":
+        """Take a factor of `schur`."""
+        self._factor, self.order = factor, factor.order
+        return self
 
     def factorize(self) -> bool:
         values, schur = self._lower.data, self.schur.data
@@ -45,11 +46,11 @@ class Condensed:
         schur[:] = 0
         schur[self._of_product] = self._product.lower.data
         schur[self._of_n] -= values[self._split :]
-        self._definite = self._factor.factorize() and bool((self._factor.pivots() > 0).all())
+        self._definite = self._factor.factorize() and self._factor.positive_pivots() == self.schur.rows
         return True
 
-    def pivots(self) -> Vector:
-        return self._p if self._definite else np.ones(self._lower.rows)
+    def positive_pivots(self) -> int:
+        return int(np.count_nonzero(self._p > 0)) if self._definite else self._lower.rows
 
     def solve(self, rhs: Vector) -> Vector:
         first = rhs[: self._rows] / self._p

@@ -4,15 +4,16 @@ import math
 from dataclasses import dataclass, field
 from time import perf_counter
 
-from sparsebp.linalg.backends import Backend, Factor, backend
+from sparsebp.linalg.backends import Backend, Cvxopt, ScikitSparse, backend
 from sparsebp.linalg.memory import claim_blas_buffers, memory_is_capped
-from sparsebp.linalg.threads import available_cores, in_turn
+from sparsebp.linalg.threads import TURN, available_cores, in_turn
 from sparsebp.model.arrays import Vector
 from sparsebp.model.interrupts import CtrlC
 from sparsebp.model.sparse import Sparse
 
 # CHOLMOD calls no BLAS for a matrix with fewer rows.
 _LEAST_BLAS_ROWS = 40
+_THREADED_FLOPS = 2e8
 
 
 class Breakdown(ArithmeticError):
@@ -41,7 +42,7 @@ class Core:
         if self.should_stop():
             raise KeyboardInterrupt if self.ctrl_c.presses else OutOfTime
 
-    def analyse(self, lower: Sparse, definite: bool, ordering: str = "amd") -> Factor:
+    def analyse(self, lower: Sparse, definite: bool, ordering: str = "amd") -> "Metered":
         self.check_time()
         if definite and lower.rows >= _LEAST_BLAS_ROWS and memory_is_capped():
             claim_blas_buffers(self.backend, self.threads)  # type: ignore[arg-type]
@@ -49,18 +50,33 @@ class Core:
         factor = self.backend(lower, definite, ordering)
         self.analyses += 1
         self.seconds += perf_counter() - started
-        return factor
+        return Metered(factor, self)
 
-    def factorize(self, factor: Factor, threaded: bool) -> bool:
-        self.check_time()
+
+class Metered:
+    """A factor in CHOLMOD, whose calls are counted and timed, and take turns with those of other solves."""
+
+    def __init__(self, factor: ScikitSparse | Cvxopt, core: Core) -> None:
+        self._factor, self._core, self.order = factor, core, factor.order
+        self.keep_simplicial, self._threads, self._supernodal = factor.keep_simplicial, 1, False
+
+    def expect_supernodes(self, flops: float) -> None:
+        self._supernodal, self._threads = True, self._core.threads if flops > _THREADED_FLOPS else 1
+
+    def factorize(self) -> bool:
         started = perf_counter()
-        done = in_turn(self.threads if threaded else 1, factor.factorize)
-        self.factorizations += 1
-        self.seconds += perf_counter() - started
+        done = in_turn(self._threads, self._factor.factorize)
+        self._core.factorizations += 1
+        self._core.seconds += perf_counter() - started
         return done
 
-    def solve(self, factor: Factor, rhs: Vector) -> Vector:
+    def positive_pivots(self) -> int:
+        # The supernodal LLᵀ checks its own pivots; the simplicial LDLᵀ accepts any sign.
+        return self.order.size if self._supernodal else self._factor.positive_pivots()
+
+    def solve(self, rhs: Vector) -> Vector:
         started = perf_counter()
-        solution = in_turn(1, factor.solve, rhs)
-        self.seconds += perf_counter() - started
+        with TURN:
+            solution = self._factor.solve(rhs)
+        self._core.seconds += perf_counter() - started
         return solution

@@ -1,4 +1,13 @@
-from sparsebp.model.arrays import Indices
+from sparsebp.model.arrays import Indices, Mask, Vector
 from sparsebp.model.sparse import Sparse
 
-def factor_size(lower: Sparse, order: Indices) -> tuple[float, float]: ...
+class Tree:
+    order: Indices
+    parents: Indices
+    counts: Indices
+    nonzeros: float
+    flops: float
+    def __init__(self, lower: Sparse, order: Indices) -> None: ...
+
+def crown(tree: Tree, positive: int, sign: int, longest_leaf: int) -> Mask: ...
+def count_positive(pivots: Vector) -> int: ...

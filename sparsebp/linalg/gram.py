@@ -22,7 +22,6 @@ _LEAST_SHIFT, _MOST_SHIFT = 1e-15, 1e-3
 _MOST_NONCONVEX_SHIFT = 1e-8
 # Rows that lean on kept columns get this many times ε: their pivots may come before those columns'.
 _KEPT_SHIFT, _CONDENSED_SHIFT = 1e3, 1e6
-_THREADED_FLOPS = 2e8
 _MOST_REFINEMENTS = 12
 
 
@@ -36,7 +35,7 @@ class Gram:
         self._empty = A.rows == 0 and (H is None or H.nnz == 0)
         if not self._empty:
             self.plan = choose_plan(A, H, core, convex)
-            self._assembly = self.plan.assembly
+            self._assembly, self._factor = self.plan.assembly, self.plan.factor
             self._squares = Sparse(A.rows, A.indptr, A.indices, np.empty(A.nnz))
             if constant:
                 self._assembly.freeze()
@@ -44,7 +43,7 @@ class Gram:
     @property
     def solves_per_factorization(self) -> float:
         """About how many solves cost as much as one factorization."""
-        return 0.0 if self._empty else self.plan.work / (8 * self.plan.nonzeros + 12 * self.A.nnz)
+        return 0.0 if self._empty else self.plan.work / (8 * self.plan.layout.tree.nonzeros + 12 * self.A.nnz)
 
     def factor(self, d: Vector, delta: float = 0.0) -> bool:
         """Factor for D = diag(d) and δ, with the least shift that gives pivots of the right signs.
@@ -88,21 +87,15 @@ class Gram:
 
     def _factorize(self) -> int:
         """The number of positive pivots, or -1 if there is no factor."""
-        plan = self.plan
-        done = self._core.factorize(plan.factor, plan.supernodal and plan.flops > _THREADED_FLOPS)
-        # The supernodal LLᵀ checks its own pivots; the simplicial LDLᵀ accepts any sign.
-        if not done:
-            return -1
-        if plan.supernodal and not plan.condensed:
-            return self.A.rows
-        return int(np.count_nonzero(plan.factor.pivots() > 0))
+        self._core.check_time()
+        return self._factor.positive_pivots() if self._factor.factorize() else -1
 
     def solve(self, f: Vector | None, g: Vector, accuracy: float = 0.0) -> tuple[Vector, Vector]:
         """dx and du, refined until ‖g - A dx‖₂ ≤ `accuracy` or until that stops paying. None is f = 0."""
         if self._empty:
             return np.zeros(self._d.size) if f is None else f / self._d, np.zeros(0)
         assembly = self._assembly
-        solution = self._core.solve(self.plan.factor, assembly.reduce(f, g))
+        solution = self._factor.solve(assembly.reduce(f, g))
         dx = assembly.expand(f, solution)
         if accuracy < math.inf:
             residual, error = assembly.residual(f, g, solution, dx, self._delta)
@@ -118,7 +111,7 @@ class Gram:
         earlier: list[tuple[Vector, Vector, Vector, float]] = []
         error = residual.dot(residual)
         for _ in range(_MOST_REFINEMENTS):
-            correction = self._core.solve(self.plan.factor, residual)
+            correction = self._factor.solve(residual)
             step = self._assembly.expand(None, correction)
             change = self._assembly.residual(None, None, correction, step, self._delta)[0]
             for old_correction, old_step, old_change, old_size in earlier:

@@ -8,20 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparsebp.linalg.assembly import Assembly
-from sparsebp.linalg.backends import Factor, Reordered
+from sparsebp.linalg.backends import Factor
 from sparsebp.linalg.condensed import Condensed
 from sparsebp.linalg.core import Core
-from sparsebp.linalg.fill import factor_size
+from sparsebp.linalg.layout import SUPERNODAL_SPEEDUP, WORK_PER_ENTRY, Layout
 from sparsebp.model.arrays import Indices, Mask, Vector
 from sparsebp.model.sparse import Sparse
 
-# CHOLMOD goes supernodal from this many flops for each nonzero of L.
-_SUPERNODAL_DENSITY = 40
-# Work is counted in flops of the simplicial factorization; these are rough rates beside it. A supernodal
-# factor pays for each row, since CHOLMOD enters several OpenMP regions for each supernode, however small.
-_SUPERNODAL_SPEEDUP = 25
-_SUPERNODAL_WORK_PER_ROW = 2300
-_WORK_PER_FACTOR_ENTRY = 28
 # Another analysis is worth its cost from this much work for each entry of the matrix.
 _HEAVY = 400
 # Columns longer than this are tried outside a heavy product.
@@ -38,28 +31,16 @@ class Plan:
 
     assembly: Assembly
     kept: Indices
-    factor: Factor
-    # Whether CHOLMOD gets a positive definite matrix.
-    definite: bool
-    nonzeros: float
-    flops: float
+    layout: Layout
+    condensed: Condensed | None = None
 
     @cached_property
-    def condensed(self) -> bool:
-        return isinstance(self.factor, Condensed)
-
-    @cached_property
-    def supernodal(self) -> bool:
-        least = max(_SUPERNODAL_DENSITY * self.nonzeros, _SUPERNODAL_WORK_PER_ROW * self.factor.order.size)
-        return self.definite and self.flops >= least
+    def factor(self) -> Factor:
+        return self.layout.factor() if self.condensed is None else self.condensed.using(self.layout.factor())
 
     @property
     def work(self) -> float:
-        """The cost of one factorization and its solves."""
-        work = self.flops
-        if self.supernodal:
-            work = work / _SUPERNODAL_SPEEDUP + _SUPERNODAL_WORK_PER_ROW * self.factor.order.size
-        return work + _WORK_PER_FACTOR_ENTRY * self.nonzeros
+        return self.layout.work
 
     @property
     def heavy(self) -> bool:
@@ -72,19 +53,18 @@ def choose_plan(A: Sparse, H: Sparse | None, core: Core, convex: bool = True) ->
     curved, dense = planner.curved, planner.dense
     best = planner.keeping(curved | dense)
     # A larger product is formed only if a bound on its cost leaves it a chance.
-    if (dense & ~curved).any() and _least_work(planner.counts[~curved]) < best.work:
+    if best.kept.size and (dense & ~curved).any() and _least_work(planner.counts[~curved]) < best.work:
         best = min(planner.keeping(curved), best, key=work)
-    long = planner.counts > _LONG
-    extra = planner.counts[long & ~curved & ~dense]
-    if convex and best.work > _HEAVY * A.nnz and extra @ extra > 4 * A.nnz:
-        best = min(best, planner.keeping(curved | long), key=work)
-    if best.heavy and not best.definite and _CONDENSED_MARGIN * planner.least_condensed_work() < best.work:
+    if convex and best.work > _HEAVY * A.nnz:
+        long = planner.counts > _LONG
+        if (extra := planner.counts[long & ~curved & ~dense]) @ extra > 4 * A.nnz:
+            best = min(best, planner.keeping(curved | long), key=work)
+    indefinite = best.heavy and not best.layout.definite
+    if indefinite and _CONDENSED_MARGIN * planner.least_condensed_work() < best.work:
         condensed = planner.keeping(curved | (planner.counts > 1), condensed=True)
         best = condensed if _CONDENSED_MARGIN * condensed.work < best.work else best
     if best.heavy and core.backend.can_dissect:
         best = min(best, planner.analyse(best.assembly, best.kept, best.condensed, "metis"), key=work)
-    if best.definite and not best.supernodal:
-        best.factor.keep_simplicial()
     return best
 
 
@@ -101,22 +81,21 @@ class _Planner:
 
     def keeping(self, columns: Mask, condensed: bool = False) -> Plan:
         kept = columns.nonzero()[0].astype(np.int32)
-        return self.analyse(Assembly(self.A, self.At, self.origin, self.H, kept), kept, condensed)
+        assembly = Assembly(self.A, self.At, self.origin, self.H, kept)
+        return self.analyse(assembly, kept, Condensed(assembly.lower, self.A.rows) if condensed else None)
 
-    def analyse(self, assembly: Assembly, kept: Indices, condensed: bool, ordering: str = "amd") -> Plan:
-        core, lower, definite = self.core, assembly.lower, condensed or (self.convex and not kept.size)
-        factor: Factor
-        if condensed:
-            factor = Condensed(lower, self.A.rows, lambda schur: core.analyse(schur, True, ordering))
-            lower = factor.schur
-        elif self.H is not None and (leading := self.curved & ~self.dense & (self.counts > 0)).any():
+    def analyse(
+        self, assembly: Assembly, kept: Indices, condensed: Condensed | None, ordering: str = "amd"
+    ) -> Plan:
+        core, lower = self.core, assembly.lower
+        if condensed is not None:
+            return Plan(assembly, kept, Layout(condensed.schur, kept.size, ordering, core), condensed)
+        order: Indices | str = ordering
+        if self.H is not None and (leading := self.curved & ~self.dense & (self.counts > 0)).any():
             small = lower.rows <= _SMALL
-            order = np.arange(lower.rows)[::-1] if small else core.analyse(lower, False, ordering).order
-            order = _rows_after_columns(order, self.A, kept, leading)
-            factor = Reordered(lower, order, lambda permuted: core.analyse(permuted, False, "natural"))
-        else:
-            factor = core.analyse(lower, definite, ordering)
-        return Plan(assembly, kept, factor, definite, *factor_size(lower, factor.order))
+            first = np.arange(lower.rows)[::-1] if small else core.analyse(lower, False, ordering).order
+            order = _rows_after_columns(first, self.A, kept, leading)
+        return Plan(assembly, kept, Layout(lower, self.A.rows if self.convex else None, order, core))
 
 
 def _rows_after_columns(order: NDArray[np.integer], A: Sparse, kept: Indices, leading: Mask) -> Indices:
@@ -131,12 +110,12 @@ def _rows_after_columns(order: NDArray[np.integer], A: Sparse, kept: Indices, le
 def _least_work(counts: Vector) -> float:
     """A lower bound on the work with lines this long in a product: the longest makes a dense block."""
     longest = counts.max(initial=0)
-    return longest**3 / (3 * _SUPERNODAL_SPEEDUP) + _WORK_PER_FACTOR_ENTRY * longest**2 / 2 + counts @ counts
+    return longest**3 / (3 * SUPERNODAL_SPEEDUP) + WORK_PER_ENTRY * longest**2 / 2 + counts @ counts
 
 
 def _dense_columns(counts: Vector, A: Sparse) -> Mask:
     """Columns far longer than the average, if their blocks would outweigh the rest of an iteration."""
     dense = counts > max(30, 8 * A.nnz / max(A.columns, 1))
-    if _least_work(counts[dense]) < 100 * A.nnz:
+    if dense.any() and _least_work(counts[dense]) < 100 * A.nnz:
         dense[:] = False
     return dense

@@ -17,7 +17,7 @@ _lock = threading.Lock()
 _solves = 0
 _saved: dict[str, tuple[Any, int]] = {}
 # A BLAS has one thread count for the whole process, so solves take turns in CHOLMOD.
-_turn = threading.RLock()
+TURN = threading.RLock()
 # The folders of the BLAS that NumPy and SciPy bring for themselves. CHOLMOD never calls those.
 _PRIVATE = {"numpy", "numpy.libs", "scipy", "scipy.libs"}
 
@@ -47,7 +47,7 @@ def _set_threads(library: Any, count: int) -> None:
 
 def in_turn(count: int, call: Callable[..., T], *arguments: Any) -> T:
     """Call CHOLMOD with `count` BLAS threads, a setting that no other solve sees or changes."""
-    with _turn:
+    with TURN:
         if count == 1:
             return call(*arguments)
         shared = [

@@ -1,5 +1,8 @@
 cdef class Bounds:
     cdef readonly object column, sign, level, free
     cdef readonly Py_ssize_t size, columns
-    cdef const Py_ssize_t[::1] _column
-    cdef const double[::1] _sign, _level
+    cdef Py_ssize_t free_size
+    cdef int* _column
+    cdef int* _free
+    cdef double* _sign
+    cdef double* _level

@@ -1,11 +1,8 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from sparsebp.model.arrays import Vector
+from sparsebp.model.arrays import Indices, Vector
 
 class Bounds:
-    column: NDArray[np.intp]
-    free: NDArray[np.intp]
+    column: Indices
+    free: Indices
     sign: Vector
     level: Vector
     size: int
@@ -21,5 +18,3 @@ class Bounds:
     def reconcile(self, x: Vector, w: Vector) -> None: ...
 
 def boundary_step(w: Vector, dw: Vector) -> float: ...
-def weighted_sum(a: Vector, b: Vector) -> float: ...
-def largest(values: Vector) -> float: ...

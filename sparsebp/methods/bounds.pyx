@@ -1,63 +1,80 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Loops over the finite bounds. Each has a distance w > 0 and, in `primal-dual`, a multiplier s > 0."""
 
-import numpy as np
-
 from libc.math cimport INFINITY, fabs
+
+from sparsebp.model.pointers cimport new_integers, new_reals, reals, start_numpy, zero_reals
+
+start_numpy()
 
 
 cdef class Bounds:
     """Bound k says that w_k = sign_k (x[column_k] - level_k) ≥ 0. B is the matrix of these signs."""
 
-    def __init__(self, lower, upper):
-        has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
-        below, above = has_lower.nonzero()[0], has_upper.nonzero()[0]
-        self.column, self.level = np.concatenate((below, above)), np.concatenate((lower[below], upper[above]))
-        self.size, self.columns = self.column.size, lower.size
-        self.sign = np.ones(self.size)
-        self.sign[below.size :] = -1
-        self.free = (~(has_lower | has_upper)).nonzero()[0]
-        self._column, self._sign, self._level = self.column, self.sign, self.level
+    def __init__(self, lower_, upper_):
+        cdef Py_ssize_t j, k = 0, n = len(lower_)
+        cdef const double* lower = reals(lower_, n)
+        cdef const double* upper = reals(upper_, n)
+        for j in range(n):
+            self.size += (fabs(lower[j]) < INFINITY) + (fabs(upper[j]) < INFINITY)
+        self.columns, self.column = n, new_integers(self.size, &self._column)
+        self.sign, self.level = new_reals(self.size, &self._sign), new_reals(self.size, &self._level)
+        listed = new_integers(n, &self._free)
+        for j in range(n):
+            if fabs(lower[j]) < INFINITY:
+                self._column[k], self._sign[k], self._level[k], k = j, 1, lower[j], k + 1
+        for j in range(n):
+            if fabs(upper[j]) < INFINITY:
+                self._column[k], self._sign[k], self._level[k], k = j, -1, upper[j], k + 1
+            elif not fabs(lower[j]) < INFINITY:
+                self._free[self.free_size] = j
+                self.free_size += 1
+        self.free = listed[: self.free_size]
 
-    def distances(self, const double[::1] x):
-        result = np.empty(self.size)
-        cdef double[::1] out = result
+    def distances(self, x_):
+        cdef const double* x = reals(x_, self.columns)
+        cdef double* out
+        result = new_reals(self.size, &out)
         cdef Py_ssize_t k
         for k in range(self.size):
             out[k] = self._sign[k] * (x[self._column[k]] - self._level[k])
         return result
 
-    def gather(self, const double[::1] dx):
+    def gather(self, dx_):
         """B dx: the change in the distances."""
-        result = np.empty(self.size)
-        cdef double[::1] out = result
+        cdef const double* dx = reals(dx_, self.columns)
+        cdef double* out
+        result = new_reals(self.size, &out)
         cdef Py_ssize_t k
         for k in range(self.size):
             out[k] = self._sign[k] * dx[self._column[k]]
         return result
 
-    def scatter(self, const double[::1] s):
+    def scatter(self, s_):
         """Bᵀs."""
-        result = np.zeros(self.columns)
-        cdef double[::1] out = result
+        cdef const double* s = reals(s_, self.size)
+        cdef double* out
+        result = zero_reals(self.columns, &out)
         cdef Py_ssize_t k
         for k in range(self.size):
             out[self._column[k]] += self._sign[k] * s[k]
         return result
 
-    def total(self, const double[::1] values):
+    def total(self, values_):
         """|B|ᵀ values: for each column, the sum over its bounds."""
-        result = np.zeros(self.columns)
-        cdef double[::1] out = result
+        cdef const double* values = reals(values_, self.size)
+        cdef double* out
+        result = zero_reals(self.columns, &out)
         cdef Py_ssize_t k
         for k in range(self.size):
             out[self._column[k]] += values[k]
         return result
 
-    def nearness(self, const double[::1] w, double far):
+    def nearness(self, w_, double far):
         """1 / Σ 1/w over each column's bounds, with no w beyond `far`. Infinite for a free column."""
-        result = np.zeros(self.columns)
-        cdef double[::1] out = result
+        cdef const double* w = reals(w_, self.size)
+        cdef double* out
+        result = zero_reals(self.columns, &out)
         cdef Py_ssize_t k
         for k in range(self.size):
             out[self._column[k]] += 1 / min(w[k], far)
@@ -65,25 +82,31 @@ cdef class Bounds:
             out[k] = 1 / out[k]
         return result
 
-    def room(self, const double[::1] w, const double[::1] dx):
+    def room(self, w_, dx_):
         """The largest h with w + h B dx ≥ 0."""
+        cdef const double* w = reals(w_, self.size)
+        cdef const double* dx = reals(dx_, self.columns)
         cdef double rate = 0
         cdef Py_ssize_t k
         for k in range(self.size):
             rate = max(rate, -self._sign[k] * dx[self._column[k]] / w[k])
         return 1 / rate if rate > 0 else INFINITY
 
-    def moved(self, const double[::1] w, double step, const double[::1] dx):
+    def moved(self, w_, double step, dx_):
         """w + step B dx."""
-        result = np.empty(self.size)
-        cdef double[::1] out = result
+        cdef const double* w = reals(w_, self.size)
+        cdef const double* dx = reals(dx_, self.columns)
+        cdef double* out
+        result = new_reals(self.size, &out)
         cdef Py_ssize_t k
         for k in range(self.size):
             out[k] = w[k] + step * self._sign[k] * dx[self._column[k]]
         return result
 
-    def reconcile(self, double[::1] x, double[::1] w):
+    def reconcile(self, x_, w_):
         """Undo the drift between x and w: near a bound w has the digits, and far from it x has."""
+        cdef double* x = reals(x_, self.columns)
+        cdef double* w = reals(w_, self.size)
         cdef Py_ssize_t j, k
         cdef double distance
         for k in range(self.size):
@@ -96,29 +119,13 @@ cdef class Bounds:
                 w[k] = distance
 
 
-def boundary_step(const double[::1] w, const double[::1] dw):
+def boundary_step(w_, dw_):
     """The largest h with w + h dw ≥ 0, for w > 0. Infinite if nothing blocks."""
+    cdef const double* w = reals(w_, len(w_))
+    cdef const double* dw = reals(dw_, len(w_))
     cdef double rate = 0
     cdef Py_ssize_t k
-    for k in range(w.shape[0]):
+    for k in range(len(w_)):
         if dw[k] < -rate * w[k]:
             rate = -dw[k] / w[k]
     return 1 / rate if rate > 0 else INFINITY
-
-
-def weighted_sum(const double[::1] a, const double[::1] b):
-    """Σ|a_k b_k|."""
-    cdef double total = 0
-    cdef Py_ssize_t k
-    for k in range(a.shape[0]):
-        total += fabs(a[k] * b[k])
-    return total
-
-
-def largest(const double[::1] values):
-    """max |values_k|; 0 if there are none."""
-    cdef double most = 0
-    cdef Py_ssize_t k
-    for k in range(values.shape[0]):
-        most = max(most, fabs(values[k]))
-    return most

@@ -2,9 +2,9 @@
 
 import math
 
-from sparsebp.methods.bounds import weighted_sum
 from sparsebp.methods.projection import SAFE_FRACTION, Projection
 from sparsebp.model.arrays import Vector
+from sparsebp.model.vectors import weighted_sum
 
 
 class Dikin(Projection):

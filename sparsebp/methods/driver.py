@@ -96,7 +96,8 @@ class _Progress:
 
     def idle_for(self, point: Iterate) -> int:
         self._idle += 1
+        negligible = 1e-9 * point.error
         for k, error in enumerate((point.primal, point.dual, point.gap)):
-            if 1e-9 * point.error < error < 0.9 * self._records[k]:
+            if negligible < error < 0.9 * self._records[k]:
                 self._records[k], self._idle = error, 0
         return self._idle

@@ -38,13 +38,12 @@ class Newton(Projection):
 
     def _metric(self, bounds: Bounds, x: Vector, w: Vector, far: float) -> Vector:
         """θ = w [21] or w² [22]."""
-        self.theta = np.maximum(distance(bounds, x, w, far) ** self._power, 1e-200)
-        return self.theta
+        return distance(bounds, x, w, far) ** self._power
 
     def plan_step(self, d_opt: Vector, d_feas: Vector) -> float:
         """The explicit directions give only the first Δt. The multipliers are left at the step's own."""
         self.dt = self.dt or self.longest_step(d_opt, self.w) or 1.0
-        self._shift_multipliers((self._fixed_tau or _TAU_DT / self.dt) * self.v)
+        self._shift_multipliers(self.v, self._fixed_tau or _TAU_DT / self.dt)
         self._implicit_step()
         # Δt settles where about half of the step fits within the bounds.
         self.dt = min(max(self.dt * min(max(2 * self.h, 0.5), 2.0), 1e-30), 1e30)
@@ -54,14 +53,14 @@ class Newton(Projection):
         bounds, w = self.bounds, self.w
         # G⁻¹. Of θ'z/θ = Σ ±z/w only the positive term is kept: the other draws x to a bound it should leave.
         stiffness = self._power * np.maximum(bounds.gather(self.z), 0) / (_FRACTION * w)
-        inverse = 1 / (self.dt * self.theta) + bounds.total(stiffness)
+        inverse = 1 / (self.dt * self._theta) + bounds.total(stiffness)
         for _ in range(_ROUNDS):
             self.gram.factor(inverse)
             d_opt, change = self.gram.solve(-self.z, self._no_rows, self._accuracy / 10)
             d_feas, v = self.gram.solve(None, self.residual, self._accuracy)
             share, fraction = self._feasibility_share(d_feas)
             if self._fixed_tau is None:
-                self.h = min(1.0, fraction * self.longest_step(d_opt, w + share * bounds.gather(d_feas)))
+                self.h = min(1.0, fraction * self.longest_step(d_opt, bounds.moved(w, share, d_feas)))
                 self.dx = self._alpha * (self.h * d_opt + share * d_feas)
             else:
                 self.h = min(1.0, fraction * self.longest_step(d_opt + share * d_feas, w))

@@ -1,11 +1,12 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The loops of `primal_dual.py` over the products w·s. The method itself is there."""
 
-import numpy as np
-
 from libc.math cimport INFINITY, fabs
 
 from sparsebp.methods.bounds cimport Bounds
+from sparsebp.model.pointers cimport new_reals, reals, start_numpy
+
+start_numpy()
 
 
 cdef class Direction:
@@ -13,7 +14,8 @@ cdef class Direction:
 
     cdef readonly object x, u, change
     cdef readonly double primal, dual
-    cdef double[::1] dw, ds
+    cdef object held
+    cdef double *dw, *ds
 
 
 cdef class Pairs:
@@ -25,14 +27,20 @@ cdef class Pairs:
     # The largest relative entries of drift = B x - level - w, and of costs = z - Bᵀs.
     cdef readonly double primal, dual
     cdef Bounds bounds
-    cdef double[::1] _w, _s, over_w, over_s, drift, costs
+    cdef object held, held_costs
+    cdef double *_w, *_s, *over_w, *over_s, *drift, *costs
 
     def __init__(self, Bounds bounds, w, s):
-        self.bounds, self.w, self.s, self._w, self._s = bounds, w, s, w, s
-        self.over_w, self.over_s, self.drift = np.empty((3, bounds.size))
+        self.bounds, self.w, self.s = bounds, w, s
+        self._w, self._s = reals(w, bounds.size), reals(s, bounds.size)
+        self.held = new_reals(3 * bounds.size, &self.drift)
+        self.over_w, self.over_s = self.drift + bounds.size, self.drift + 2 * bounds.size
 
-    def load(self, const double[::1] x, double[::1] z, const double[::1] scale):
+    def load(self, x_, z_, scale_):
         """Take the point x and its reduced costs z, which are overwritten."""
+        cdef const double* x = reals(x_, self.bounds.columns)
+        cdef double* z = reals(z_, self.bounds.columns)
+        cdef const double* scale = reals(scale_, self.bounds.columns)
         cdef Bounds B = self.bounds
         cdef double total = 0, gap = 0, primal = 0, dual = 0, drift
         cdef Py_ssize_t j, k
@@ -48,24 +56,30 @@ cdef class Pairs:
         for j in range(B.columns):
             gap += fabs(z[j] * x[j])
             dual = max(dual, fabs(z[j]) / (1 + scale[j]))
-        self.costs, self.total, self.residual_gap, self.primal, self.dual = z, total, gap, primal, dual
+        self.held_costs, self.costs = z_, z
+        self.total, self.residual_gap, self.primal, self.dual = total, gap, primal, dual
 
-    def inverse_metric(self, const double[::1] x, double proximal):
-        """Σ s/w over each column's bounds, plus proximal / (1 + |x|)."""
-        result = np.empty(x.shape[0])
-        cdef double[::1] d = result
-        cdef Py_ssize_t k
-        for k in range(x.shape[0]):
+    def inverse_metric(self, x_, double proximal, double pull):
+        """Σ s/w over each column's bounds, plus proximal / (1 + |x|), plus pull / (1 + |x|)² if it has none."""
+        cdef const double* x = reals(x_, self.bounds.columns)
+        cdef double* d
+        result = new_reals(self.bounds.columns, &d)
+        cdef Py_ssize_t j, k
+        for k in range(self.bounds.columns):
             d[k] = proximal / (1 + fabs(x[k]))
         for k in range(self.bounds.size):
             d[self.bounds._column[k]] += self._s[k] * self.over_w[k]
+        for k in range(self.bounds.free_size):
+            j = self.bounds._free[k]
+            d[j] += pull / ((1 + fabs(x[j])) * (1 + fabs(x[j])))
         return result
 
-    def force(self, const double[::1] change):
+    def force(self, change_):
         """f = Bᵀ((change - s·drift) / w) - costs, for the direction that changes w·s by `change`."""
+        cdef const double* change = reals(change_, self.bounds.size)
         cdef Bounds B = self.bounds
-        result = np.empty(B.columns)
-        cdef double[::1] f = result
+        cdef double* f
+        result = new_reals(B.columns, &f)
         cdef Py_ssize_t k
         for k in range(B.columns):
             f[k] = -self.costs[k]
@@ -77,8 +91,10 @@ cdef class Pairs:
         """dw = B dx + drift, and ds = (change - s·dw) / w."""
         cdef Bounds B = self.bounds
         cdef Direction out = Direction.__new__(Direction)
-        cdef const double[::1] wanted = change, step = dx
-        cdef double[::1] dw = np.empty(B.size), ds = np.empty(B.size)
+        cdef const double* wanted = reals(change, B.size)
+        cdef const double* step = reals(dx, B.columns)
+        cdef double *dw, *ds
+        out.held = new_reals(B.size, &dw), new_reals(B.size, &ds)
         cdef double primal = 0, dual = 0
         cdef Py_ssize_t k
         for k in range(B.size):
@@ -99,8 +115,8 @@ cdef class Pairs:
 
     def change_to(self, double target, Direction d=None, double weight=0):
         """target - w·s - weight·dw·ds."""
-        result = np.empty(self.bounds.size)
-        cdef double[::1] out = result
+        cdef double* out
+        result = new_reals(self.bounds.size, &out)
         cdef Py_ssize_t k
         for k in range(self.bounds.size):
             out[k] = target - self._w[k] * self._s[k]
@@ -111,9 +127,9 @@ cdef class Pairs:
 
     def change_into(self, double low, double high, Direction d, double primal, double dual):
         """d's change, plus what would bring the products after these steps into [low, high]; at least -high."""
-        result = np.empty(self.bounds.size)
-        cdef double[::1] out = result
-        cdef const double[::1] change = d.change
+        cdef double* out
+        result = new_reals(self.bounds.size, &out)
+        cdef const double* change = reals(d.change, self.bounds.size)
         cdef double trial
         cdef Py_ssize_t k
         for k in range(self.bounds.size):

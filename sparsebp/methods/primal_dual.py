@@ -11,12 +11,13 @@ import numpy as np
 
 from sparsebp.linalg.core import Core
 from sparsebp.linalg.gram import Gram
-from sparsebp.methods.bounds import Bounds, largest, weighted_sum
+from sparsebp.methods.bounds import Bounds
 from sparsebp.methods.driver import Iterate
 from sparsebp.methods.pairs import Direction, Pairs
 from sparsebp.methods.residuals import reduced_costs, row_residual
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
+from sparsebp.model.vectors import along, dot, largest, norm, weighted_sum
 
 # A bound this many times further away than the size of x says nothing about the scale of the start.
 _FAR = 1e3
@@ -64,11 +65,11 @@ class PrimalDual:
         model, pairs, x, u = self.model, self.pairs, self.x, self.u
         self._rows, length, primal = row_residual(model.A, model.b, x)
         pairs.load(x, *reduced_costs(model.A, model.c, u))
-        objective = float(model.c.dot(x)) + model.offset
+        objective = dot(model.c, x) + model.offset
         gap = pairs.total + pairs.residual_gap + weighted_sum(self._rows, u)
         size = min(1.0, 1 / model.unit) + abs(objective)
         # A residual below this costs less than the tolerance, in feasibility and in the gap.
-        floor = self._tol * min(1.0, size / (1 + math.sqrt(u.dot(u))))
+        floor = self._tol * min(1.0, size / (1 + norm(u)))
         self._accuracy = 1e-2 * max(length, floor)
         return Iterate(x, u, objective * model.unit, max(primal, pairs.primal), pairs.dual, gap / size, step)
 
@@ -81,16 +82,13 @@ class PrimalDual:
         if count:
             direction = self._correct(direction, mu)
             primal, dual = self._step_lengths(direction)
-        self.x, self.u = self.x + primal * direction.x, self.u + dual * direction.u
+        self.x, self.u = along(self.x, primal, direction.x), along(self.u, dual, direction.u)
         pairs.move(direction, primal, dual)
         return self._measure(min(primal, dual))
 
     def _inverse_metric(self, mu: float) -> Vector:
         """G⁻¹ = Σ s/w over each column's bounds. A free column acts as if a bound stood far away."""
-        d, free = self.pairs.inverse_metric(self.x, _PROXIMAL), self.bounds.free
-        if free.size:
-            d[free] += max(mu, 1e-14) / (10 + 10 * np.abs(self.x[free])) ** 2
-        return d
+        return self.pairs.inverse_metric(self.x, _PROXIMAL, max(mu, 1e-14) / 100)
 
     def _direction(self, change: Vector, rough: bool = False) -> Direction:
         """The Newton direction that removes the residuals and changes the products w·s by `change`."""
@@ -120,11 +118,12 @@ class PrimalDual:
 
     def _step_lengths(self, direction: Direction) -> tuple[float, float]:
         """Mehrotra's rule: stop where the blocking product is still a fair share of the mean one."""
-        pairs, steps = self.pairs, (direction.primal, direction.dual)
-        full = min(steps[0], 1.0), min(steps[1], 1.0)
-        kept = (1 - _LEAST_FRACTION) * pairs.total_after(direction, *full) / self.bounds.size
-        primal, dual = (
-            min(1.0, step * min(max(1 - kept / product if product > 0 else 0.0, _LEAST_FRACTION), 1 - 1e-6))
-            for step, product in zip(steps, pairs.blockers(direction, *full), strict=True)
-        )
-        return primal, dual
+        full = min(direction.primal, 1.0), min(direction.dual, 1.0)
+        kept = (1 - _LEAST_FRACTION) * self.pairs.total_after(direction, *full) / self.bounds.size
+        of_w, of_s = self.pairs.blockers(direction, *full)
+        return _shortened(direction.primal, kept, of_w), _shortened(direction.dual, kept, of_s)
+
+
+def _shortened(step: float, kept: float, product: float) -> float:
+    fraction = 1 - kept / product if (1 - _LEAST_FRACTION) * product > kept else _LEAST_FRACTION
+    return min(1.0, step * fraction, step * (1 - 1e-6))

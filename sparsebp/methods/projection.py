@@ -1,18 +1,18 @@
 """What `stable` and `dikin` share on an LP: the interior start, the projected direction, the dual bound."""
 
-import math
 from abc import ABC, abstractmethod
 
 import numpy as np
 
 from sparsebp.linalg.core import Core
 from sparsebp.linalg.gram import Gram
-from sparsebp.methods.bounds import Bounds, largest, weighted_sum
+from sparsebp.methods.bounds import Bounds
 from sparsebp.methods.driver import Iterate
 from sparsebp.methods.residuals import reduced_costs, row_residual, slackness
 from sparsebp.methods.transforms import TRANSFORMS
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
+from sparsebp.model.vectors import along, dot, largest, norm, weighted_sum
 
 # Tsuchiya and Muramatsu (1995): up to this share of the way to the boundary, x and u both converge.
 SAFE_FRACTION = 2 / 3
@@ -65,14 +65,14 @@ class Projection(ABC):
         taken = self.h
         self._factor()
         d_opt, change = self.gram.solve(-self.z, self._no_rows, self._accuracy / (10 * (taken or 1.0)))
-        if d_opt.dot(d_opt / self._theta) < 1e-24 * self.z.dot(self._theta * self.z):
+        if dot(d_opt, d_opt / self._theta) < 1e-24 * dot(self.z, self._theta * self.z):
             # The cost is flat on the feasible set. A long step would only magnify rounding error.
             d_opt = self._no_columns
         self._shift_multipliers(change)
         d_feas, self.v = self.gram.solve(None, self.residual, self._accuracy)
         self.feasible_room = self.room(d_feas)
         if tau := self.plan_step(d_opt, d_feas):
-            self._shift_multipliers(tau * self.v)
+            self._shift_multipliers(self.v, tau)
         point = self._measure(taken)
         if (room := self.feasible_room) < self._least_room:
             # Where the bounds leave d_feas no room, v tends to a Farkas ray.
@@ -102,13 +102,13 @@ class Projection(ABC):
         # A bound far beyond the size of x would swamp the other columns of Γ.
         self._theta = np.maximum(self._transform(self.bounds, x, self.w, 100 * self._extent), 1e-200)
         self.gram.factor(1 / self._theta)
-        self._objective = float(model.c.dot(x)) + model.offset
+        self._objective = dot(model.c, x) + model.offset
         self._size = min(1.0, 1 / model.unit) + abs(self._objective)
-        floor = self._tol * min(1.0, self._size / (1 + math.sqrt(self.u.dot(self.u))))
+        floor = self._tol * min(1.0, self._size / (1 + norm(self.u)))
         self._accuracy = 1e-1 * max(length, floor)
 
-    def _shift_multipliers(self, change: Vector) -> None:
-        self.u = self.u + change
+    def _shift_multipliers(self, change: Vector, weight: float = 1.0) -> None:
+        self.u = along(self.u, weight, change)
         self.z, self._z_scale = reduced_costs(self.model.A, self.model.c, self.u)
 
     def room(self, direction: Vector) -> float:

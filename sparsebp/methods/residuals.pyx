@@ -1,19 +1,22 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Residuals of a point of the standard form, each in one pass."""
 
-import numpy as np
-
 from libc.math cimport fabs, sqrt
 
 from sparsebp.model.sparse cimport Sparse
+from sparsebp.model.pointers cimport integers, new_reals, reals, start_numpy, zero_reals
+
+start_numpy()
 
 
-def row_residual(Sparse A, const double[::1] b, const double[::1] x):
+def row_residual(Sparse A, b_, x_):
     """r = b - Ax, its 2-norm, and max |r_i| / (1 + Σ|a_ij x_j|)."""
-    result = np.empty(A.rows)
+    cdef const double* b = reals(b_, A.rows)
+    cdef const double* x = reals(x_, A.columns)
+    cdef const int* column = integers(A.entry_columns(), A.nnz)
+    cdef double *r, *sums
     # Each row's sum lies beside the size of its terms.
-    cdef double[::1] r = result, sums = np.zeros(2 * A.rows)
-    cdef const int[::1] column = A.entry_columns()
+    result, scratch = new_reals(A.rows, &r), zero_reals(2 * A.rows, &sums)
     cdef double term, squares = 0, worst = 0
     cdef Py_ssize_t i, p
     for p in range(A.nnz):
@@ -27,10 +30,12 @@ def row_residual(Sparse A, const double[::1] b, const double[::1] x):
     return result, sqrt(squares), worst
 
 
-def reduced_costs(Sparse A, const double[::1] c, const double[::1] u):
+def reduced_costs(Sparse A, c_, u_):
     """z = c - Aᵀu, and the scale |c_j| + 1e-3 Σ|a_ij u_i| of each entry."""
-    costs, scales = np.empty(A.columns), np.empty(A.columns)
-    cdef double[::1] z = costs, scale = scales
+    cdef const double* c = reals(c_, A.columns)
+    cdef const double* u = reals(u_, A.rows)
+    cdef double *z, *scale
+    costs, scales = new_reals(A.columns, &z), new_reals(A.columns, &scale)
     cdef double term, total, size
     cdef Py_ssize_t j, p
     for j in range(A.columns):
@@ -43,18 +48,20 @@ def reduced_costs(Sparse A, const double[::1] c, const double[::1] u):
     return costs, scales
 
 
-def slackness(
-    const double[::1] x, const double[::1] lower, const double[::1] upper, const double[::1] z,
-    const double[::1] scale,
-):
+def slackness(x_, lower_, upper_, z_, scale_):
     """Σ|z_j| times the distance to the bound that its sign points at, and the worst z_j that has none.
 
     A bound far beyond the size of x_j is as good as none; such a z_j is weighed by |x_j|.
     """
+    cdef const double* x = reals(x_, len(x_))
+    cdef const double* lower = reals(lower_, len(x_))
+    cdef const double* upper = reals(upper_, len(x_))
+    cdef const double* z = reals(z_, len(x_))
+    cdef const double* scale = reals(scale_, len(x_))
     cdef double distance, strength, total = 0, worst = 0
     cdef double distances[2]
     cdef Py_ssize_t j
-    for j in range(x.shape[0]):
+    for j in range(len(x_)):
         # An index in place of a branch, which the signs would defeat.
         distances[0], distances[1] = upper[j] - x[j], x[j] - lower[j]
         distance, strength = fabs(distances[z[j] > 0]), fabs(z[j])

@@ -6,6 +6,7 @@ from sparsebp.linalg.core import Core
 from sparsebp.methods.projection import SAFE_FRACTION, Projection
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
+from sparsebp.model.vectors import along
 
 # Below this tolerance, as in the search for a certificate, accuracy counts for more than speed.
 _TIGHT = 1e-10
@@ -33,7 +34,7 @@ class Stable(Projection):
             self._choose_h_and_tau(d_opt, d_feas)
         else:
             self._choose_h(d_opt + tau * d_feas, tau)
-        self.dx = self.h * d_opt + self.h_tau * d_feas
+        self.dx = along(self.h * d_opt, self.h_tau, d_feas)
         return self.h_tau / self.h if self.h else 0.0
 
     def _choose_h(self, direction: Vector, tau: float) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sparsebp.model.errors import InputError
 from sparsebp.model.sparse import Sparse
+from sparsebp.model.vectors import are_plain_bounds
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -37,6 +38,10 @@ def as_vector(name: str, values: ArrayLike, size: int | None = None, *, finite: 
 
 def as_bounds(name: str, values: ArrayLike | None, size: int, infinity: float) -> Vector:
     """Copy one side of the bounds. `infinity` is the value for no bound, and None stands for it."""
+    if isinstance(values, np.ndarray) and values.shape == (size,) and values.dtype == np.float64:
+        bounds = values.copy()
+        if are_plain_bounds(bounds, infinity, INFINITE_BOUND):
+            return bounds
     if isinstance(values, list | tuple):
         values = [infinity if value is None else value for value in values]
     bounds = as_vector(name, infinity if values is None else values, size, finite=False)

@@ -84,7 +84,9 @@ class Options:
     @property
     def needs_functions(self) -> bool:
         """Whether even an LP takes the path of an NLP, as written and without presolve."""
-        per_variable = np.ndim(self.alpha) > 0 or not isinstance(self.transform, str | None)
+        per_variable = (self.alpha is not None and np.ndim(self.alpha) > 0) or not isinstance(
+            self.transform, str | None
+        )
         return self.step is not None or self.slack_free or per_variable
 
     @property
@@ -92,13 +94,15 @@ class Options:
         return _DEFAULT_TOL[self.method] if self.tol is None else self.tol
 
 
+_KNOWN = [option.name for option in fields(Options)]
+
+
 def parse_options(keywords: dict[str, Any]) -> Options:
     """Options from a user's keywords. A value of None means the default."""
-    known = [option.name for option in fields(Options)]
     for name in keywords:
-        if name not in known:
-            near = difflib.get_close_matches(name, known, 1)
-            hint = f"did you mean {near[0]}?" if near else f"the options are {', '.join(known)}"
+        if name not in _KNOWN:
+            near = difflib.get_close_matches(name, _KNOWN, 1)
+            hint = f"did you mean {near[0]}?" if near else f"the options are {', '.join(_KNOWN)}"
             raise InputError(f"unknown option {name!r}; {hint}")
     return Options(**{name: value for name, value in keywords.items() if value is not None})
 

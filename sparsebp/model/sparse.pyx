@@ -6,6 +6,10 @@ from scipy.sparse import csc_array
 
 from libc.math cimport INFINITY, fabs
 
+from sparsebp.model.pointers cimport filled_integers, integers, new_integers, new_reals, reals, start_numpy, zero_reals
+
+start_numpy()
+
 
 cdef class Sparse:
     """Column j holds `data[indptr[j]:indptr[j + 1]]` in the rows `indices[...]`, which ascend."""
@@ -18,32 +22,32 @@ cdef class Sparse:
 
     cpdef entry_columns(self):
         """Each entry's column. One flat loop beats many short ones, whose ends the processor cannot guess."""
-        cdef int[::1] column
+        cdef int* column
         cdef int j, p
         if self._entry_columns is None:
-            column = result = np.empty(self.nnz, np.int32)
+            result = new_integers(self.nnz, &column)
             for j in range(self.columns):
                 for p in range(self.start[j], self.start[j + 1]):
                     column[p] = j
             self._entry_columns = result
         return self._entry_columns
 
-    def dot(self, const double[::1] x):
+    def dot(self, x_):
         """Ax."""
-        _require(x.shape[0], self.columns)
-        result = np.zeros(self.rows)
-        cdef double[::1] out = result
-        cdef const int[::1] column = self.entry_columns()
+        cdef const double* x = reals(x_, self.columns)
+        cdef double* out
+        result = zero_reals(self.rows, &out)
+        cdef const int* column = integers(self.entry_columns(), self.nnz)
         cdef Py_ssize_t p
         for p in range(self.nnz):
             out[self.index[p]] += self.value[p] * x[column[p]]
         return result
 
-    def tdot(self, const double[::1] y):
+    def tdot(self, y_):
         """Aᵀy."""
-        _require(y.shape[0], self.rows)
-        result = np.empty(self.columns)
-        cdef double[::1] out = result
+        cdef const double* y = reals(y_, self.rows)
+        cdef double* out
+        result = new_reals(self.columns, &out)
         cdef int j, p
         cdef double total
         for j in range(self.columns):
@@ -83,25 +87,19 @@ cdef class Sparse:
 
     def transpose(self):
         """Aᵀ, and for each of its entries the position of that entry in A."""
-        indptr = np.zeros(self.rows + 1, np.int32)
-        indices, origin = np.empty(self.nnz, np.int32), np.empty(self.nnz, np.int32)
-        data = np.empty(self.nnz)
-        cdef int[::1] start = indptr, index = indices, source = origin
-        cdef double[::1] value = data
+        cdef int *start, *index, *source, *free
+        cdef double* value
+        indptr, data = filled_integers(self.rows + 1, 0, &start), new_reals(self.nnz, &value)
+        indices, origin = new_integers(self.nnz, &index), new_integers(self.nnz, &source)
+        scratch = new_integers(self.rows, &free)
         cdef int i, j, p, q
         for p in range(self.nnz):
             start[self.index[p] + 1] += 1
         for i in range(self.rows):
-            start[i + 1] += start[i]
-        cdef int[::1] free = indptr.copy()
+            free[i], start[i + 1] = start[i], start[i + 1] + start[i]
         for j in range(self.columns):
             for p in range(self.start[j], self.start[j + 1]):
                 q = free[self.index[p]]
                 free[self.index[p]] += 1
                 index[q], value[q], source[q] = j, self.value[p], p
         return Sparse(self.columns, indptr, indices, data), origin
-
-
-cdef _require(Py_ssize_t size, Py_ssize_t wanted):
-    if size != wanted:
-        raise ValueError(f"the vector has {size} entries, but the matrix needs {wanted}")

@@ -70,9 +70,7 @@ def optimise(lp: Lp, reduction: Reduction | None, run: Run, judge: Judge, tol: f
     if verdicts:
         return verdicts[0]
     best = outcome.best
-    answer = (
-        restore(best.x, best.u) if best else audited(lp, np.zeros(lp.A.columns), np.zeros(lp.A.rows), tol)
-    )
+    answer = restore(best.x, best.u) if best else origin(lp, tol)
     answer.status, answer.cause = outcome.status, outcome.cause
     return answer
 
@@ -93,6 +91,10 @@ def audited(lp: Lp, x: Vector, y: Vector, tol: float) -> Answer:
     """Put x within its bounds and give y the signs that its rows allow, then measure what is left."""
     x, y = np.minimum(np.maximum(x, lp.lower), lp.upper), lp.signed(y)
     return Answer(x, y, audit(lp, x, y, tol))
+
+
+def origin(lp: Lp, tol: float) -> Answer:
+    return audited(lp, np.zeros(lp.A.columns), np.zeros(lp.A.rows), tol)
 
 
 def _method(model: Standard, run: Run, tol: float) -> Method:

@@ -1,6 +1,7 @@
 """The search for a certificate: in a method's own iterates, or else through auxiliary problems."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -73,9 +74,8 @@ class Diagnosis:
             if (error := max(point.gap, point.primal)) > due:
                 return None
             due = error / 5
-            if (answer := examine(restore(point.x, point.u))) or point.error > _AUXILIARY_TOL:
-                return answer
-            return restore(point.x, point.u)
+            restored = restore(point.x, point.u)
+            return examine(restored) or (restored if point.error <= _AUXILIARY_TOL else None)
 
         with run.auxiliary():
             answer = optimise(auxiliary, reduce(auxiliary, run), run, judge, _AUXILIARY_TOL)
@@ -97,5 +97,4 @@ class Diagnosis:
         return None
 
     def _recession(self, answer: Answer) -> Answer | None:
-        answer.status = Status.OPTIMAL
-        return answer if self.has_ray(answer.x) else None
+        return replace(answer, status=Status.OPTIMAL) if self.has_ray(answer.x) else None

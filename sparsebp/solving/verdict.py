@@ -7,7 +7,8 @@ from sparsebp.methods.driver import Iterate
 from sparsebp.model.certificates import crossed_bound
 from sparsebp.model.problem import Lp
 from sparsebp.model.result import Status
-from sparsebp.solving.optimise import Answer, Restore, audited, optimal, optimise, reduce
+from sparsebp.model.vectors import norm
+from sparsebp.solving.optimise import Answer, Restore, optimal, optimise, origin, reduce
 from sparsebp.solving.proofs import Diagnosis
 from sparsebp.solving.run import Run
 
@@ -15,7 +16,7 @@ from sparsebp.solving.run import Run
 def decide(lp: Lp, run: Run) -> Answer:
     """Solve `lp`. Neither presolve nor a method has the last word: every status is checked on `lp` itself."""
     if crossed_bound(lp) is not None:
-        return _origin(lp, run).proving(Status.INFEASIBLE, np.zeros(lp.A.rows))
+        return origin(lp, run.tol).proving(Status.INFEASIBLE, np.zeros(lp.A.rows))
     diagnosis, best = Diagnosis(lp, run), None
     try:
         reduction = reduce(lp, run)
@@ -27,13 +28,9 @@ def decide(lp: Lp, run: Run) -> Answer:
         best = optimise(lp, reduction, run, _Watch(diagnosis, run.tol), run.tol)
         return (best.status == Status.NUMERICAL_ERROR and diagnosis.verdict(best)) or best
     except (OutOfTime, KeyboardInterrupt) as stop:
-        best = best or _origin(lp, run)
+        best = best or origin(lp, run.tol)
         best.status, best.cause = Status.TIME_LIMIT if isinstance(stop, OutOfTime) else Status.INTERRUPTED, ""
         return best
-
-
-def _origin(lp: Lp, run: Run) -> Answer:
-    return audited(lp, np.zeros(lp.A.columns), np.zeros(lp.A.rows), run.tol)
 
 
 class _Watch:
@@ -47,7 +44,7 @@ class _Watch:
     def __call__(self, point: Iterate, restore: Restore) -> Answer | None:
         if answer := optimal(point, restore, self._tol):
             return answer
-        x_size, u_size = np.sqrt(point.x.dot(point.x)), np.sqrt(point.u.dot(point.u))
+        x_size, u_size = norm(point.x), norm(point.u)
         suspect = point.ray
         if u_size > self._large_u:
             suspect, self._large_u = point.u, 30 * u_size

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from sparsebp.linalg import layout
 from sparsebp.linalg.backends import BACKENDS
 from sparsebp.linalg.core import Core, OutOfTime
 from sparsebp.linalg.gram import Gram
+from sparsebp.linalg.pruned import Pruned
 from sparsebp.model.sparse import Sparse
 
 
@@ -36,7 +38,7 @@ def test_new_values_reuse_the_analysis(core, rows, density, supernodal):
     rng = np.random.default_rng(0)
     matrix = bare(random_matrix(rng, rows, 2 * rows, density))
     gram = Gram(matrix, core)
-    assert gram.plan.supernodal == supernodal
+    assert gram.plan.layout.share.supernodal == supernodal
     for _ in range(3):
         matrix.data[:] *= rng.uniform(0.5, 2, matrix.nnz)
         d = 10 ** rng.uniform(-3, 3, 2 * rows)
@@ -58,15 +60,17 @@ def test_listed_products_give_the_same_matrix(core, dense_columns):
     assert_solves(listed, A, d, rng)
 
 
-def test_a_factor_with_many_small_supernodes_turns_simplicial_without_a_new_analysis(core):
+def test_a_factor_with_many_small_supernodes_turns_simplicial_without_a_new_analysis(core, monkeypatch):
+    monkeypatch.setattr(layout, "_PRUNING_WORK", np.inf)
     rng = np.random.default_rng(6)
     A = sp.block_diag([rng.normal(size=(120, 200)), sp.eye_array(600)]).toarray()
     gram = Gram(bare(A), core)
-    assert gram.plan.flops > 40 * gram.plan.nonzeros and not gram.plan.supernodal
+    tree = gram.plan.layout.tree
+    assert tree.flops > 40 * tree.nonzeros and not gram.plan.layout.share.supernodal
     for _ in range(3):
         gram.factor(d := 10 ** rng.uniform(-2, 2, 800))
         assert_solves(gram, A, d, rng)
-    assert core.factorizations == 3
+    assert (core.analyses, core.factorizations) == (1, 3)
 
 
 @pytest.mark.parametrize("rows", [10, 150])
@@ -84,7 +88,7 @@ def test_dense_columns_stay_out_of_the_product(core):
     A = np.hstack([np.eye(600), rng.normal(size=(600, 3))])
     gram, d = Gram(bare(A), core), 10 ** rng.uniform(-3, 3, 603)
     assert list(gram.plan.kept) == [600, 601, 602]
-    assert gram.plan.nonzeros < 5 * 600
+    assert gram.plan.layout.tree.nonzeros < 5 * 600
     gram.factor(d)
     assert_solves(gram, A, d, rng)
 
@@ -106,7 +110,38 @@ def test_the_predicted_size_is_that_of_the_factor(core):
     for k in range(60):
         pattern[k:, k:] |= np.outer(pattern[k:, k], pattern[k, k:])
     counts = np.tril(pattern).sum(axis=0)
-    assert (plan.nonzeros, plan.flops) == (counts.sum(), counts @ counts)
+    assert (plan.layout.tree.nonzeros, plan.layout.tree.flops) == (counts.sum(), counts @ counts)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("dense_columns", "curved"), [(0, 0), (70, 0), (0, 300)])
+def test_a_pruned_factor_solves_the_same_system(core, monkeypatch, seed, dense_columns, curved):
+    monkeypatch.setattr("sparsebp.linalg.plan._CONDENSED_MARGIN", np.inf)
+    rng = np.random.default_rng(seed)
+    A = random_matrix(rng, 700, 1100, 0.002)
+    A[:90, :90] = rng.normal(size=(90, 90))
+    A = np.hstack([A, rng.normal(size=(700, dense_columns))])
+    H = np.zeros((A.shape[1],) * 2)
+    root = random_matrix(rng, curved, curved, 0.01)
+    H[100 : 100 + curved, 100 : 100 + curved] = root @ root.T
+    gram = Gram(bare(A), core, bare(H) if curved else None)
+    assert isinstance(gram.plan.factor, Pruned)
+    analyses = core.analyses
+    for _ in range(2):
+        gram.factor(d := 10 ** rng.uniform(-2, 2, A.shape[1]))
+        assert_solves(gram, A, d, rng, H)
+    assert core.analyses == analyses
+
+
+@pytest.mark.parametrize("place", [0, -1])
+def test_a_pruned_factor_refuses_a_pivot_of_the_wrong_sign(core, place):
+    A = sp.block_diag([np.random.default_rng(6).normal(size=(120, 200)), sp.eye_array(600)])
+    gram = Gram(bare(A), core)
+    gram.factor(np.ones(800))
+    lower, factor = gram.plan.assembly.lower, gram.plan.factor
+    assert isinstance(factor, Pruned) and factor.factorize()
+    lower.data[lower.indptr[factor.order[place]]] = -1
+    assert not factor.factorize()
 
 
 def test_no_factorization_starts_after_the_deadline(core):

@@ -31,5 +31,5 @@ def test_fit2p_forms_no_dense_product(data):
     from sparsebp.model.problem import minimisation
 
     A, core = minimisation(sparsebp.read(data / "netlib" / "fit2p.mps.gz")).A, Core()
-    assert Gram(A, core).plan.nonzeros < 2 * A.nnz
-    assert core.analyses == 1
+    assert Gram(A, core).plan.layout.tree.nonzeros < 2 * A.nnz
+    assert core.analyses == 2  # of the system and of its crown, but none of the product

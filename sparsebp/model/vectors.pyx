@@ -1,0 +1,66 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Operations on vectors, each in one call and one pass. NumPy takes several, at a microsecond each."""
+
+from libc.math cimport fabs, sqrt
+
+from sparsebp.model.pointers cimport new_reals, reals, start_numpy
+
+start_numpy()
+
+
+def along(x_, double step, dx_):
+    """x + step·dx."""
+    cdef Py_ssize_t k, size = len(x_)
+    cdef const double* x = reals(x_, size)
+    cdef const double* dx = reals(dx_, size)
+    cdef double* out
+    result = new_reals(size, &out)
+    for k in range(size):
+        out[k] = x[k] + step * dx[k]
+    return result
+
+
+cpdef double dot(a_, b_) except? -1:
+    cdef Py_ssize_t k, size = len(a_)
+    cdef const double* a = reals(a_, size)
+    cdef const double* b = reals(b_, size)
+    # Two sums, so that an addition need not wait for the one before.
+    cdef double even = a[size - 1] * b[size - 1] if size % 2 else 0, odd = 0
+    for k in range(0, size - 1, 2):
+        even, odd = even + a[k] * b[k], odd + a[k + 1] * b[k + 1]
+    return even + odd
+
+
+def norm(values):
+    return sqrt(dot(values, values))
+
+
+def weighted_sum(a_, b_):
+    """Σ|a_k b_k|."""
+    cdef Py_ssize_t k, size = len(a_)
+    cdef const double* a = reals(a_, size)
+    cdef const double* b = reals(b_, size)
+    cdef double total = 0
+    for k in range(size):
+        total += fabs(a[k] * b[k])
+    return total
+
+
+def largest(values_):
+    """max |values_k|; 0 if there are none."""
+    cdef Py_ssize_t k, size = len(values_)
+    cdef const double* values = reals(values_, size)
+    cdef double most = 0
+    for k in range(size):
+        most = max(most, fabs(values[k]))
+    return most
+
+
+def are_plain_bounds(values_, double infinity, double huge):
+    """Whether each value is `infinity`, or smaller than `huge` in magnitude."""
+    cdef Py_ssize_t k, size = len(values_)
+    cdef const double* values = reals(values_, size)
+    for k in range(size):
+        if not (fabs(values[k]) < huge or values[k] == infinity):
+            return False
+    return True
