@@ -29,10 +29,12 @@ SWEEPS: tuple[Rule, ...] = (
 MAX_ROUNDS = 20
 # Another round follows one that removed more than this share of the rows and columns.
 PROGRESS = 0.01
+# Beside multipliers this long the costs, which postsolve adds in, are lost in rounding.
+RAY_LENGTH = 1e20
 
 
 class Reduction:
-    """The reduced model `lp`, which means nothing if `conflict` is set, and how often each rule fired."""
+    """The reduced model `lp`, not to be solved if `conflict` is set, and how often each rule fired."""
 
     def __init__(self, original: Lp, work: Workspace) -> None:
         self._shape = original.A.rows, original.A.columns
@@ -52,6 +54,20 @@ class Reduction:
         full_z[self._columns] = self.lp.c - self.lp.A.tdot(np.ascontiguousarray(y))
         self._journal.undo(full_x, full_y, full_z, np.empty(rows))
         return full_x, full_y
+
+    def suspect(self) -> Vector | None:
+        """After a conflict: the original rows' multipliers that lead to the row furthest out of reach."""
+        lp = self.lp
+        A, rising = lp.A, lp.A.data > 0
+        ends = lp.lower[A.entry_columns()], lp.upper[A.entry_columns()]
+        least = np.bincount(A.indices, A.data * np.where(rising, *ends), A.rows)
+        most = np.bincount(A.indices, A.data * np.where(~rising, *ends), A.rows)
+        excess = np.maximum(least - lp.row_upper, lp.row_lower - most)
+        if not (excess > 0).any():
+            return None
+        row, y = excess.argmax(), np.zeros(A.rows)
+        y[row] = RAY_LENGTH if lp.row_lower[row] > most[row] else -RAY_LENGTH
+        return self.restore(np.zeros(A.columns), y)[1]
 
 
 def presolve(lp: Lp, should_stop: Callable[[], bool] = lambda: False) -> Reduction:

@@ -25,7 +25,9 @@ def reduce_rows(Workspace work):
 
 cdef void _empty(Workspace work, int i) noexcept:
     cdef Line* row = &work.rows[i]
-    work.conflict |= larger(row.lower, -row.upper) > doubt(row.noise)
+    if larger(row.lower, -row.upper) > doubt(row.noise):
+        work.conflict = True
+        return
     work.remove(ROW, i)
     work.fired[<int> EMPTY_ROW] += 1
 
@@ -35,6 +37,8 @@ cdef int _singleton(Workspace work, int i) except -1:
     cdef double a = work.entries[row.head].value
     cdef Interval bounds = over(a, row.lower, row.upper)
     work.tighten(row.head, bounds.lower, bounds.upper, row.noise / fabs(a))
+    if work.conflict:
+        return 0
     work.remove(ROW, i)
     work.fired[<int> SINGLETON_ROW] += 1
     return 0
@@ -66,6 +70,9 @@ cdef int _compare_with_activity(Workspace work, int i) except -1:
 
 cdef int _force(Workspace work, int i, double sign, double excess, double size) except -1:
     """The row holds only at its largest (sign 1) or least (sign -1) activity, which fixes every column."""
+    if excess > doubt(size) and excess > doubt(size + _noise_of_bounds(work, i)):
+        work.conflict = True
+        return 0
     cdef Step* step = work.record(_undo_force, ROW, i)
     cdef Entry* entry
     cdef Line* column
@@ -73,12 +80,19 @@ cdef int _force(Workspace work, int i, double sign, double excess, double size) 
     while work.rows[i].head != END:
         entry = &work.entries[work.rows[i].head]
         column = &work.columns[entry.line[COLUMN]]
-        size += fabs(entry.value) * column.noise
         work.fix(entry.line[COLUMN], column.upper if sign * entry.value > 0 else column.lower)
-    work.conflict |= excess > doubt(size)
     work.remove(ROW, i)
     work.fired[<int> FORCING_ROW] += 1
     return 0
+
+
+cdef double _noise_of_bounds(Workspace work, int i) noexcept:
+    cdef double total = 0
+    cdef int e = work.rows[i].head
+    while e != END:
+        total += fabs(work.entries[e].value) * work.columns[work.entries[e].line[COLUMN]].noise
+        e = work.entries[e].next[ROW]
+    return total
 
 
 cdef void _undo_force(const Step* step, const Term* terms, Point* point) noexcept:

@@ -8,6 +8,7 @@ from sparsebp.model.certificates import crossed_bound
 from sparsebp.model.problem import Lp
 from sparsebp.model.result import Status
 from sparsebp.model.vectors import norm
+from sparsebp.presolve.reduce import RAY_LENGTH
 from sparsebp.solving.optimise import Answer, Restore, optimal, optimise, origin, reduce
 from sparsebp.solving.proofs import Diagnosis
 from sparsebp.solving.run import Run
@@ -22,6 +23,8 @@ def decide(lp: Lp, run: Run) -> Answer:
         reduction = reduce(lp, run)
         if reduction is not None and reduction.conflict:
             run.say("Presolve met a conflict, which has yet to be proved")
+            if (y := reduction.suspect()) is not None and (ray := diagnosis.farkas(y)) is not None:
+                return origin(lp, run.tol).proving(Status.INFEASIBLE, ray)
             if proved := diagnosis.verdict():
                 return proved
             run.say("No proof was found; solving without presolve")
@@ -49,8 +52,7 @@ class _Watch:
         if u_size > self._large_u:
             suspect, self._large_u = point.u, 30 * u_size
         if suspect is not None and point.primal > self._tol:
-            # At this length the costs, which postsolve adds in, are lost in rounding.
-            far_out = restore(point.x, suspect * (1e20 / np.abs(suspect).max()))
+            far_out = restore(point.x, suspect * (RAY_LENGTH / np.abs(suspect).max()))
             if (ray := self._diagnosis.farkas(far_out.y)) is not None:
                 return restore(point.x, np.zeros(suspect.size)).proving(Status.INFEASIBLE, ray)
         if x_size > self._large_x and point.dual > self._tol:

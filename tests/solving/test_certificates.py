@@ -91,9 +91,18 @@ class TestHardCalls:
 
 def test_the_log_names_an_auxiliary_problem():
     lines = []
-    result = solve(Problem([1, 1], [[1, 1]], row_upper=-1), log=lines.append)
-    assert result.status == "infeasible" and np.isnan(result.objective)
+    result = solve(Problem([-1, 1], [[1, 1]], row_lower=1), log=lines.append)
+    assert result.status == "unbounded" and np.isnan(result.objective)
     assert any(line.startswith("Auxiliary problem") for line in lines)
+
+
+def test_a_row_that_presolve_finds_out_of_reach_is_proved_without_iterations():
+    """x1 ≤ x2 ≤ … ≤ x6, but x1 ≥ 2 and x6 ≤ 1."""
+    steps = sp.diags_array([1.0, -1.0], offsets=[0, 1], shape=(5, 6))
+    problem = Problem(np.ones(6), steps, row_upper=0, lower=[2] + [0] * 5, upper=[9] * 5 + [1])
+    result = solve(problem)
+    assert (result.status, result.iterations) == ("infeasible", 0) and accepted(problem, result)
+    np.testing.assert_allclose(result.ray, -np.ones(5))
 
 
 def test_extreme_ranges_are_logged_and_warned_of():

@@ -18,9 +18,9 @@ from sparsebp.linalg import backends
 
 
 def conflicting():
-    """The two ends of a chain x1 ≤ x2 ≤ … cannot both hold. Presolve sees it, but cannot prove it."""
-    steps = sp.diags_array([1.0, -1.0], offsets=[0, 1], shape=(5, 6))
-    return sparsebp.Problem(np.ones(6), steps, row_upper=0, lower=[2] + [0] * 5, upper=[9] * 5 + [1])
+    """Two parallel rows cannot both hold. Presolve sees it, but cannot prove it."""
+    A = [[1, 2, -3, 1], [2, 4, -6, 2], [1, -1, 1, 2], [3, 1, 1, -1]]
+    return sparsebp.Problem([1, -1, 2, 1], A, [2, None, 1, 1], [3, 1, 4, 5], upper=9)
 
 
 CASES = {
