@@ -1,4 +1,4 @@
-"""Sparse linear and nonlinear programming by Evtushenko and Zhadan's stable barrier-projection methods."""
+"""Sparse LP, QP and NLP by Evtushenko and Zhadan's stable barrier-projection methods."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sparsebp.formats import read
     from sparsebp.formats.writing import write
+    from sparsebp.interfaces.scipy_linprog import linprog
     from sparsebp.interfaces.scipy_minimize import minimize
     from sparsebp.model.derivative_check import check_derivatives
     from sparsebp.model.errors import InputError
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from sparsebp.model.problem import Problem
     from sparsebp.model.result import Iteration, Result, Status
     from sparsebp.solving import solve
+    from sparsebp.solving.solver import Solver
     from sparsebp.solving.trajectory import trajectory
 
 __version__ = "0.1.0"
@@ -22,8 +24,10 @@ __all__ = [
     "NonlinearProblem",
     "Problem",
     "Result",
+    "Solver",
     "Status",
     "check_derivatives",
+    "linprog",
     "minimize",
     "read",
     "solve",
@@ -38,8 +42,10 @@ _HOMES = {
     "NonlinearProblem": "model.nonlinear",
     "Problem": "model.problem",
     "Result": "model.result",
+    "Solver": "solving.solver",
     "Status": "model.result",
     "check_derivatives": "model.derivative_check",
+    "linprog": "interfaces.scipy_linprog",
     "minimize": "interfaces.scipy_minimize",
     "read": "formats",
     "solve": "solving",

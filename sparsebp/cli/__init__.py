@@ -15,10 +15,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A name from a user's file may lie outside the terminal's character set.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        words = list(sys.argv[1:] if arguments is None else arguments)
+        if "-AMPL" in words:
+            from sparsebp.cli import ampl
+
+            return ampl.run(words)
         # Imported here so that Ctrl-C while NumPy loads is caught too.
         from sparsebp.cli.parser import build_parser
 
-        parsed = build_parser().parse_args(arguments)
+        parsed = build_parser().parse_args(words)
         return parsed.run(parsed)
     except InputError as error:
         message, code = f"error: {error}", BAD_INPUT

@@ -42,6 +42,8 @@ def as_json(
 def as_text(
     problem: Problem | NonlinearProblem, result: Result, read_seconds: float, check: CrossCheck | None
 ) -> str:
+    from sparsebp.model.result import NONCONVEX
+
     optimal = result.status == "optimal"
     seconds = _seconds(result, read_seconds)
     parts = ", ".join(f"{part} {seconds[part]:.3f}" for part in ("read", "presolve", "solve"))
@@ -50,7 +52,8 @@ def as_text(
         lines["Reason"] = result.message
     if math.isfinite(result.objective):
         sense = "maximum" if problem.maximize else "minimum"
-        found = sense if hasattr(problem, "A") else f"Kuhn-Tucker point; a local {sense} was sought"
+        convex = problem.algebraic() is not None and NONCONVEX not in result.warnings
+        found = sense if convex else f"Kuhn-Tucker point; a local {sense} was sought"
         remark = found if optimal else "best point seen, not optimal"
         lines["Objective"] = f"{result.objective:.12g} ({remark})"
         lines["Residuals"] = (

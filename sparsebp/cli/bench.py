@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from sparsebp.sweep.runner import Pool, Sweep
     from sparsebp.sweep.solvers import Solver
 
-SUMMARY = "compare our methods with HiGHS and Ipopt over files, folders and named sets"
+SUMMARY = "compare our methods with HiGHS, Ipopt and PIQP over files, folders and named sets"
 _UNITS = {"M": 1e6, "G": 1e9, "T": 1e12}
 
 
@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--solvers",
         metavar="A,B",
-        help="methods, as in stable:tau=0.1/1/10, highs-simplex, highs-ipx, highs-hipo, ipopt; default: all",
+        help="methods, as in stable:tau=0.1/1/10, highs-simplex, highs-ipx, highs-hipo, ipopt, piqp",
     )
     add(
         "--out", metavar="DIR", help="store the runs here, and go on from those stored; default: keep nothing"
@@ -104,16 +104,20 @@ def _bytes(size: str) -> float:
 def _choose_solvers(listed: str | None, instances: list[Instance], tol: float | None) -> list[Solver]:
     """A peer that cannot run is an error when asked for by name, and is otherwise left out."""
     from sparsebp.sweep.highs import PEERS, why_unavailable
+    from sparsebp.sweep.instances import model_suffix
     from sparsebp.sweep.ipopt import why_no_ipopt
+    from sparsebp.sweep.piqp import PIQP, why_no_piqp
     from sparsebp.sweep.solvers import IPOPT, SOLVERS, parse_solvers
 
-    kinds = {instance.nonlinear for instance in instances}
+    kinds = {(instance.nonlinear, model_suffix(instance.path) == ".qps") for instance in instances}
     chosen = []
     for solver in parse_solvers(",".join(SOLVERS) if listed is None else listed):
-        if listed is None and not any(map(solver.suits, kinds)):
-            continue
         name = solver.name
-        cause = why_unavailable(name, tol) if name in PEERS else why_no_ipopt() if name == IPOPT else None
+        # PIQP solves LPs too, but is their peer only on request.
+        if listed is None and not any(solver.suits(*kind) and (kind[1] or name != PIQP) for kind in kinds):
+            continue
+        ask = {IPOPT: why_no_ipopt, PIQP: why_no_piqp}.get(name, lambda: None)
+        cause = why_unavailable(name, tol) if name in PEERS else ask()
         if cause is None:
             chosen.append(solver)
         elif listed is None:

@@ -22,5 +22,5 @@ def run(arguments: argparse.Namespace) -> int:
     problem = sparsebp.read(arguments.source)
     # Integer columns stay integer in the new file.
     warn(warning for warning in problem.warnings if "relaxation" not in warning)
-    warn(sparsebp.write(problem, arguments.target))  # type: ignore[arg-type]
+    warn(sparsebp.write(problem, arguments.target))
     return 0

@@ -39,8 +39,14 @@ class _Version(argparse.Action):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="sparsebp", description="Sparse linear and nonlinear programming.")
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version, CHOLMOD and the BLAS")
+    parser = _Parser(
+        prog="sparsebp",
+        description="Sparse linear, quadratic and nonlinear programming.",
+        epilog="As a solver for AMPL, Pyomo or JuMP: sparsebp STUB -AMPL [NAME=VALUE ...]",
+    )
+    parser.add_argument(
+        "-v", "--version", action=_Version, nargs=0, help="show the version, CHOLMOD and the BLAS"
+    )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module in COMMANDS.items():
         command = commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY)

@@ -24,13 +24,13 @@ SUMMARY = "solve the model in a file"
 # The flags that reach `sparsebp.solve` as keywords of the same name.
 _KEYWORDS = (
     *("method", "transform", "tau", "step", "alpha", "slack_free"),
-    *("tol", "time_limit", "max_iterations", "threads", "presolve", "explain"),
+    *("tol", "time_limit", "max_iterations", "threads", "presolve", "explain", "polish", "start"),
 )
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="an MPS, LP or AMPL .nl file, plain or compressed; - is standard input")
+    add("file", metavar="FILE", help="an MPS, QPS, LP or .nl file, plain or compressed; - is standard input")
     add("--method", choices=METHODS, help=f"default: {METHODS[0]}")
     add("--transform", choices=TRANSFORMS, help="for stable and newton")
     add("--tau", type=float, metavar="X", help="for stable and newton: fix tau; default: chosen at each step")
@@ -42,6 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--max-iterations", type=int, metavar="N", help="stop after N iterations")
     add("--threads", type=int, metavar="N", help="threads for the factorization")
     add("--no-presolve", dest="presolve", action="store_false", help="solve the model as it is written")
+    add("--polish", action="store_true", help="end exactly on the optimal face, at one more factorization")
+    add("--start", metavar="FILE", help="begin from this solution file, matched by name")
     add("--solution", metavar="FILE", help="write the values and the duals to FILE")
     add("--plot", metavar="FILE", help="draw the convergence in FILE: .png, .svg or .pdf")
     add("--cross-check", action="store_true", help="solve with HiGHS or Ipopt too, and show the difference")

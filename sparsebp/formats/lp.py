@@ -97,8 +97,13 @@ class _Reader:
             b"objectives",
         ] and scan.kind == "label":
             raise InputError("multiple objectives are not supported", line=line)
+        while scan.word == b"[":
+            scan.bracket()
+            if scan.kind != "sign":
+                break
+            self.offset += scan.terms(_OBJECTIVE)[0]
         if scan.word in _QUADRATIC:
-            raise self._refuse("quadratic objectives")
+            raise InputError("quadratic objectives need brackets, as in + [ 2 x ^ 2 ] / 2", line=scan.line)
         if not math.isfinite(self.offset):
             raise InputError("the objective constant is not finite", line=scan.previous_line)
         if scan.kind not in ("section", "end"):
@@ -216,7 +221,8 @@ class _Reader:
         A, sides = matrix[1:], np.array(self.row_sides).reshape(-1, 2)
         kept = join_ranges(text, A, sides, row_names)
         lower, upper, integer = self._column_bounds(names)
-        self.remarks |= doubts(text, names, entries[1][1])
+        self.remarks |= doubts(text, names, np.concatenate((scan.columns, scan.firsts, scan.seconds)))
+        products = sp.csc_array((scan.products, (scan.firsts, scan.seconds)), shape=(len(names),) * 2)
         title = re.search(rb"(?i)\\ *Problem name *: *(.*)", text[:4096])
         return Problem(
             matrix[[0]].toarray()[0],
@@ -225,6 +231,7 @@ class _Reader:
             sides[kept, 1],
             lower,
             upper,
+            Q=products + products.T,
             offset=self.offset,
             maximize=self.maximize,
             name=title[1].decode(errors="ignore").strip() if title else "",

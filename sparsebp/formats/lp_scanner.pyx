@@ -1,6 +1,7 @@
 # cython: language_level=3, boundscheck=True, wraparound=False
 """The tokens of a CPLEX LP file, and the loop over the terms of its sums."""
 
+import re
 from array import array
 
 from libc.math cimport isfinite
@@ -10,6 +11,7 @@ from sparsebp.model.errors import InputError
 cdef enum:
     END, NAME, NUMBER, SIGN, RELATION, LABEL, SECTION, OTHER
 
+TWO = re.compile(rb"/?2(\.0*)?")
 KINDS = ("end", "name", "number", "sign", "relation", "label", "section", "other")
 
 
@@ -22,6 +24,9 @@ cdef class Scanner:
     cdef readonly bytes spelling
     cdef readonly dict column_index
     cdef readonly object rows, columns, values
+    # The terms of the objective's brackets, and the factor before the bracket at which `terms` stopped.
+    cdef readonly object firsts, seconds, products
+    cdef double factor
     # The section keywords that may come next, in lower case, each with its pattern.
     cdef public dict keywords
     cdef bytes text
@@ -31,6 +36,7 @@ cdef class Scanner:
     def __init__(self, bytes text, dict keywords):
         self.text, self.size, self.keywords, self.column_index = text, len(text), keywords, {}
         self.rows, self.columns, self.values = array("i"), array("i"), array("d")
+        self.firsts, self.seconds, self.products = array("i"), array("i"), array("d")
         self.next_line = 1
         self.advance()
 
@@ -167,6 +173,7 @@ cdef class Scanner:
         cdef double constant = 0, value
         cdef Py_ssize_t count = 0
         cdef bint first = True, numbered
+        self.factor = 1
         while self.code == SIGN or (first and (self.code == NAME or self.code == NUMBER)):
             first, value = False, self.signs()
             numbered = self.at_number()
@@ -179,6 +186,7 @@ cdef class Scanner:
                     self.advance()
                     numbered = False
             if self.word == b"[":
+                self.factor = value
                 break
             if numbered and self.code != NAME:
                 constant += value
@@ -192,6 +200,53 @@ cdef class Scanner:
         if count and not isfinite(constant):
             raise InputError("a constant in a sum is not a finite number", line=self.previous_line)
         return constant, count
+
+    def bracket(self):
+        """Read `[ 2 x ^ 2 + 3 x * y ]`, and a `/ 2` after it."""
+        cdef Py_ssize_t k, first = len(self.products)
+        cdef double value
+        self.advance()
+        while self.word != b"]":
+            if self.code != SIGN and len(self.products) > first:
+                raise self.error("+, - or ]")
+            value = self.signs()
+            if self.code == NUMBER:
+                value *= float(self.word)
+                self.advance()
+                if self.word == b"*":
+                    self.advance()
+            self.firsts.append(self.column())
+            self.seconds.append(self.partner())
+            self.products.append(value)
+        self.advance()
+        value = self.factor / self.divisor()
+        for k in range(first, len(self.products)):
+            self.products[k] *= value
+            if not isfinite(self.products[k]):
+                raise InputError("a coefficient is not a finite number", line=self.previous_line)
+
+    cdef int partner(self) except -1:
+        """The second column of a product."""
+        if self.word != b"*" and self.word != b"^":
+            raise self.error("^ 2, or * and a variable")
+        squared = self.word == b"^"
+        self.advance()
+        if not squared:
+            return self.column()
+        if self.code != NUMBER or float(self.word) != 2:
+            raise self.error("the exponent 2")
+        self.advance()
+        return self.firsts[len(self.firsts) - 1]
+
+    cdef double divisor(self) except 0:
+        if not self.word.startswith(b"/"):
+            return 1
+        if self.word == b"/":
+            self.advance()
+        if not TWO.fullmatch(self.word):
+            raise self.error("/ 2 after the bracket")
+        self.advance()
+        return 2
 
 
 cdef inline bint is_digit(unsigned char letter) noexcept:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from sparsebp.formats.lp import KEYWORDS
 from sparsebp.formats.lp_remarks import RANGE_COMMENT
+from sparsebp.formats.mps_writer import upper_triangle
 from sparsebp.formats.names import legal, unique
 from sparsebp.model.problem import Problem
 
@@ -25,6 +26,13 @@ def lp_lines(problem: Problem) -> Iterator[str]:
     yield "Maximize" if problem.maximize else "Minimize"
     # Every column is listed, so that their order is kept.
     terms = [f"{cost:+} {name}" for cost, name in zip(problem.c.tolist(), columns, strict=True)]
+    if problem.Q is not None:
+        products = (
+            f"{value:+} {first} ^ 2" if first == second else f"{2 * value:+} {first} * {second}"
+            for first, second, value in upper_triangle(problem)
+        )
+        terms += [f"+ [ {next(products)}", *products]
+        terms[-1] += " ] / 2"
     labels = unique([*problem.row_names, "objective", *(f"{name}_upper" for name in problem.row_names)])
     rows = len(problem.row_names)
     yield _statement(labels[rows], [*terms, f"{problem.offset:+}"] if problem.offset else terms)

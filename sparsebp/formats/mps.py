@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from sparsebp.formats.mps_conventions import MpsFile, Records, build_problem
+from sparsebp.formats.mps_conventions import MpsFile, Quadratic, Records, build_problem
 from sparsebp.formats.mps_scanner import RECORD, Scanner
 from sparsebp.model.errors import InputError
 from sparsebp.model.problem import Problem
@@ -18,10 +18,8 @@ _SCANS = {
     "RANGES": Scanner.scan_row_values,
     "BOUNDS": Scanner.scan_bounds,
 }
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION")
 _REFUSED = {
-    "QUADOBJ": "quadratic objectives",
-    "QMATRIX": "quadratic objectives",
-    "QSECTION": "quadratic terms",
     "QCMATRIX": "quadratic constraints",
     "CSECTION": "cones",
     "SOS": "special ordered sets",
@@ -33,7 +31,7 @@ _REFUSED = {
 }
 # Headers that may have more words on their line.
 _TITLED = frozenset({"OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"})
-KEYWORDS = frozenset({"NAME", "ENDATA", *_SCANS, *_REFUSED, *_TITLED})
+KEYWORDS = frozenset({"NAME", "ENDATA", *_SCANS, *_QUADRATIC, *_REFUSED, *_TITLED})
 _MAXIMIZES = {
     **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE", "MAXIMUM"), True),
     **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE", "MINIMUM"), False),
@@ -123,6 +121,10 @@ def _read_header(scanner: Scanner, file: MpsFile, word: str, rest: str) -> None:
         file.maximize = _MAXIMIZES[sense.upper()]
     elif keyword == "OBJNAME":
         file.objective_name = _argument(scanner, keyword, rest)
+    elif keyword in _QUADRATIC:
+        row = rest if keyword == "QSECTION" else ""
+        line, records = scanner.line, scanner.scan_quadratic()
+        file.quadratic += [Quadratic(keyword, row, line, records)] if records.size else []
     elif keyword in _REFUSED:
         _refuse_unless_empty(scanner, keyword)
     else:
@@ -149,6 +151,9 @@ def _check_trailer(scanner: Scanner, file: MpsFile) -> None:
     first = None
     while words := scanner.next_line():
         first = first or scanner.line
+        if words[0].upper() in _QUADRATIC:
+            cause = "quadratic objectives after ENDATA are not supported; move the section before it"
+            raise InputError(cause, line=scanner.line)
         if words[0].upper() in _REFUSED:
             _refuse_unless_empty(scanner, words[0].upper())
     if first:

@@ -13,7 +13,7 @@ import numpy as np
 
 # In COLUMNS, `index` is the row and `group` the column. In RHS, RANGES and BOUNDS, `index` is the row or
 # column and `group` the named set. `kind` is the position in ROW_TYPES or BOUND_TYPES; in COLUMNS it is 1
-# between integer markers.
+# between integer markers. In a quadratic section, `index` and `group` are both columns.
 cdef packed struct Record:
     double value
     int64_t line
@@ -79,6 +79,19 @@ cdef class Scanner(Lines):
             if column < 0:
                 self.fail("the column has no name")
             self.append_pairs(column, integer, True)
+        return self.take_records()
+
+    def scan_quadratic(self):
+        cdef int column = -1, field
+        cdef double value
+        while self.next_record():
+            self.split(1, 3, self.columns)
+            self.expect_blank(0, 1)
+            if self.fields[1].size or column < 0:
+                column = self.look_up(self.columns, self.fields[1], "column", "COLUMNS")
+            for field in range(2, 6 if self.fields[4].size or self.fields[5].size else 4, 2):
+                value = self.finite_number(field)
+                self.append(self.look_up(self.columns, self.fields[field], "column", "COLUMNS"), column, 0, value)
         return self.take_records()
 
     def scan_row_values(self):
@@ -178,9 +191,7 @@ cdef class Scanner(Lines):
         self.expect_blank(0, 1)
         for field in range(2, 6 if self.fields[4].size or self.fields[5].size else 4, 2):
             row = self.look_up(self.rows, self.fields[field], "row", "ROWS")
-            value = self.number(field)
-            if finite and isinf(value):
-                self.fail(f"the coefficient {quote(self.fields[field + 1])} is not finite")
+            value = self.finite_number(field) if finite else self.number(field)
             self.append(row, group, kind, value)
         return 0
 
@@ -201,6 +212,12 @@ cdef class Scanner(Lines):
         if isnan(value):
             hint = "; write numbers with a decimal point and no commas" if "," in decode(token) else ""
             self.fail(f"{quote(token)} is not a number{hint}")
+        return value
+
+    cdef double finite_number(self, int field) except? -1:
+        cdef double value = self.number(field)
+        if isinf(value):
+            self.fail(f"the coefficient {quote(self.fields[field + 1])} is not finite")
         return value
 
     cdef int expect_blank(self, int first, int stop) except -1:

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterator
 
+import scipy.sparse as sp
+
 from sparsebp.formats.mps import KEYWORDS
 from sparsebp.formats.names import legal, unique
 from sparsebp.model.arrays import INFINITE_BOUND
@@ -41,7 +43,17 @@ def mps_lines(problem: Problem) -> Iterator[str]:
         yield from (f" {ranges} {name} {width}" for name, _, _, width in rows if width)
     yield "BOUNDS"
     yield from _bounds(problem, bounds)
+    if problem.Q is not None:
+        yield "QUADOBJ"
+        yield from (f" {first} {second} {value}" for first, second, value in upper_triangle(problem))
     yield "ENDATA"
+
+
+def upper_triangle(problem: Problem) -> Iterator[tuple[str, str, float]]:
+    """The entries of Q, by the names of their columns."""
+    Q, names = sp.triu(problem.Q, format="csr").tocoo(), problem.column_names
+    for i, j, value in zip(Q.row.tolist(), Q.col.tolist(), Q.data.tolist(), strict=True):
+        yield names[i], names[j], value
 
 
 def _row(name: str, lower: float, upper: float) -> tuple[str, float, float]:

@@ -1,24 +1,29 @@
-"""AMPL's .nl files, with expressions and sparse derivatives from CasADi, which loads on first use."""
+"""AMPL's .nl files: in matrices for an LP or QP, and otherwise with sparse derivatives from CasADi."""
 
 import copy
 import re
 import tempfile
 import threading
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from sparsebp.formats.names import relaxation_warning
+from sparsebp.formats.nl_algebra import as_rows
 from sparsebp.formats.nl_scanner import NlFile
 from sparsebp.formats.text import load_text
+from sparsebp.model.arrays import Vector
 from sparsebp.model.errors import InputError
-from sparsebp.model.nonlinear import NonlinearProblem
+from sparsebp.model.nonlinear import NonlinearProblem, as_functions
+from sparsebp.model.problem import Problem
 
 # CasADi's expressions share nodes, and not every build guards them.
 _BUILDING = threading.Lock()
+_SIDES = ("row_lower", "row_upper", "lower", "upper")
 
 
 @dataclass(frozen=True)
@@ -38,51 +43,86 @@ class Expressions:
 class NlProblem(NonlinearProblem):
     """A problem that keeps its expressions, so that a peer can be given the same derivatives."""
 
-    expressions: Expressions
+    def __init__(self, file: NlFile, **labels: Any) -> None:
+        self._file, self._matrices = file, _matrices(file)
+        self._functions = self._compile() if self._matrices is None else as_functions(*self._matrices)
+        sides = {name: getattr(file, name) for name in _SIDES}
+        super().__init__(x0=file.x0, maximize=file.maximize, **self._functions, **sides, **labels)
+
+    @cached_property
+    def expressions(self) -> Expressions:
+        with _BUILDING:
+            return _differentiate(import_casadi(), self._file.for_casadi())
+
+    def _compile(self) -> dict[str, Any]:
+        casadi, model = import_casadi(), self.expressions
+
+        def compiled(output: Any, *more: Any, matrix: bool = False) -> _Evaluator:
+            with _BUILDING:
+                return _Evaluator(casadi.Function("nl", [model.x, *more], [output]), matrix)
+
+        objective = compiled(model.objective)
+        return {
+            "objective": lambda x: objective(x)[0],
+            "gradient": compiled(model.gradient),
+            "constraints": compiled(model.constraints),
+            "jacobian": compiled(model.jacobian, matrix=True),
+            "hessian": compiled(model.hessian, model.weight, model.multipliers, matrix=True),
+        }
+
+    def algebraic(self) -> Problem | None:
+        """With the bounds as they are now. None once the user has replaced a function."""
+        if self._matrices is None or any(getattr(self, name) is not f for name, f in self._functions.items()):
+            return None
+        c, A, Q, offset = self._matrices
+        labels = ("maximize", "name", "row_names", "column_names", "integer", "warnings")
+        return Problem(c, A, Q=Q, offset=offset, **{name: getattr(self, name) for name in (*_SIDES, *labels)})
+
+
+class _Matrices(NamedTuple):
+    c: Vector
+    A: sp.csc_array
+    Q: sp.csc_array | None
+    offset: float
+
+
+def _matrices(file: NlFile) -> _Matrices | None:
+    """None unless the file holds an LP or QP. Writers move a linear row's constant into its bounds."""
+    if (found := file.polynomials()) is None or any(row.constant for row in found[1]):
+        return None
+    objective, rows = found
+    c = as_rows([objective.linear], file.columns).toarray()[0]
+    A = sp.csc_array(as_rows((row.linear for row in rows), file.columns))
+    Q = objective.curvature(file.columns) if objective.products else None
+    numbers = (c, A.data, objective.constant, 0.0 if Q is None else Q.data)
+    return (
+        _Matrices(c, A, Q, objective.constant) if all(np.isfinite(part).all() for part in numbers) else None
+    )
 
 
 def import_casadi() -> Any:
     try:
         import casadi
     except ImportError:
-        raise InputError(".nl files need CasADi, which is the extra `nl` (pip install casadi)") from None
+        raise InputError(
+            "a nonlinear .nl file needs CasADi, which is the extra `nl` (pip install casadi)"
+        ) from None
     return casadi
 
 
 def parse_nl(data: bytes, path: str) -> NlProblem:
     """`path` gives the model its name, and says where the .row and .col files are."""
-    file, casadi = NlFile(data), import_casadi()
+    file = NlFile(data)
     stub = re.sub(r"(?i)(\.nl)?(\.gz|\.bz2|\.xz)?$", "", path)
     file.warnings += relaxation_warning(int(file.integer.sum()))
-    row_names = _names(f"{stub}.row", file.rows, file.warnings)
-    column_names = _names(f"{stub}.col", file.columns, file.warnings)
-    with _BUILDING:
-        model = _differentiate(casadi, file.functions)
-
-        def compiled(output: Any, *more: Any, matrix: bool = False) -> _Evaluator:
-            return _Evaluator(casadi.Function("nl", [model.x, *more], [output]), matrix)
-
-        objective = compiled(model.objective)
-        problem = NlProblem(
-            lambda x: objective(x)[0],
-            file.x0,
-            gradient=compiled(model.gradient),
-            constraints=compiled(model.constraints),
-            jacobian=compiled(model.jacobian, matrix=True),
-            hessian=compiled(model.hessian, model.weight, model.multipliers, matrix=True),
-            row_lower=file.row_lower,
-            row_upper=file.row_upper,
-            lower=file.lower,
-            upper=file.upper,
-            maximize=file.maximize,
-            name="" if path == "-" else Path(stub).name,
-            row_names=row_names,
-            column_names=column_names,
-            integer=file.integer,
-            warnings=file.warnings,
-        )
-    problem.expressions = model
-    return problem
+    return NlProblem(
+        file,
+        name="" if path == "-" else Path(stub).name,
+        row_names=_names(f"{stub}.row", file.rows, file.warnings),
+        column_names=_names(f"{stub}.col", file.columns, file.warnings),
+        integer=file.integer,
+        warnings=file.warnings,
+    )
 
 
 def _differentiate(casadi: Any, text: str) -> Expressions:

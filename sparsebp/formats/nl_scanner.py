@@ -1,4 +1,4 @@
-"""Check a .nl file (D. M. Gay, "Writing .nl Files", 2005), and restate its functions for CasADi.
+"""Check a .nl file (D. M. Gay, "Writing .nl Files", 2005), and restate it in matrices or for CasADi.
 
 CasADi's reader trusts its input: it hangs, crashes or drops terms on a damaged file, and refuses comments
 and suffixes. So it gets only records that were checked here, with one objective and no sense.
@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from sparsebp.formats.nl_algebra import NotQuadratic, Polynomial, Terms, expand
 from sparsebp.formats.nl_records import CUT_OFF, HEADER_LINES, BinaryRecords, TextRecords
 from sparsebp.model.arrays import Mask, Vector
 from sparsebp.model.errors import InputError
@@ -29,7 +30,7 @@ _DEEPEST = 1000
 
 
 class NlFile:
-    """The bounds, start and sense of a file, and in `functions` the text that CasADi reads."""
+    """The bounds, start, sense and functions of a file."""
 
     def __init__(self, data: bytes) -> None:
         self._records: TextRecords | BinaryRecords
@@ -39,9 +40,9 @@ class NlFile:
         # Defined variables, renumbered without gaps.
         self._defined: dict[int, int] = {}
         self._terms = {b"J": 0, b"G": 0}
-        # The linear parts go last: CasADi overwrites a row when it meets its nonlinear part.
-        self._nonlinear: list[str] = []
-        self._linear: list[str] = []
+        # By the letter and number of its segment: C and J make a row, O and G the objective, V a variable.
+        self._expressions: dict[tuple[str, int], list[str]] = {}
+        self._linear: dict[tuple[str, int], Terms] = {}
         try:
             self._read_header(data)
             while key := self._records.key():
@@ -49,9 +50,34 @@ class NlFile:
         except InputError as error:
             raise InputError(error.cause, line=self._records.line) from None
         self._check_complete(data)
-        header = ["g3 1 1 0", f" {self.columns} {self.rows} 1 0 0", *[" 0 0 0 0 0"] * (HEADER_LINES - 2)]
-        no_objective = [] if self._objectives else ["O0 0", "n0"]
-        self.functions = "\n".join([*header, *self._nonlinear, *no_objective, *self._linear, ""])
+        self._expressions.setdefault(("O", 0), ["n0"])
+
+    def for_casadi(self) -> str:
+        """The linear parts go last: CasADi overwrites a row when it meets its nonlinear part."""
+        lines = ["g3 1 1 0", f" {self.columns} {self.rows} 1 0 0", *[" 0 0 0 0 0"] * (HEADER_LINES - 2)]
+        for (key, index), tokens in self._expressions.items():
+            terms = self._linear.get((key, index), {})
+            heading = {"C": f"C{index}", "O": "O0 0", "V": f"V{index} {len(terms)} 0"}[key]
+            lines += [heading, *_listed(terms), *tokens]
+        for (key, index), terms in self._linear.items():
+            if key != "V":
+                lines += [f"{key}{index} {len(terms)}", *_listed(terms)]
+        return "\n".join([*lines, ""])
+
+    def polynomials(self) -> tuple[Polynomial, list[Polynomial]] | None:
+        """The objective and the rows, if the first is quadratic and the others are linear."""
+        found: dict[str, dict[int, Polynomial]] = {"C": {}, "O": {}, "V": {}}
+        for (key, index), tokens in self._expressions.items():
+            terms = self._linear.get(({"C": "J", "O": "G", "V": "V"}[key], index), {})
+            if terms and found["V"] and max(terms) >= self.columns:
+                return None
+            try:
+                found[key][index] = Polynomial(0.0, terms.copy()).add(expand(tokens, found["V"]))
+            except NotQuadratic:
+                return None
+            if key == "C" and found[key][index].products:
+                return None
+        return found["O"][0], [found["C"][row] for row in range(self.rows)]
 
     def _read_header(self, data: bytes) -> None:
         binary = data.startswith(b"b")
@@ -117,9 +143,9 @@ class NlFile:
         self._once(key, index, self.rows if key == b"C" else self._objectives)
         expression = self._expression()
         if key == b"C":
-            self._nonlinear += [f"C{index}", expression]
+            self._expressions["C", index] = expression
         elif index == 0:
-            self._nonlinear += ["O0 0", expression]
+            self._expressions["O", 0] = expression
             self.maximize = sense != [0]
 
     def _read_linear_part(self, key: bytes) -> None:
@@ -128,7 +154,7 @@ class NlFile:
         self._terms[key] += count
         terms = self._linear_terms(count)
         if key == b"J" or index == 0:
-            self._linear += [f"{key.decode()}{index} {len(terms)}", *terms]
+            self._linear[key.decode(), index] = terms
 
     def _read_defined_variable(self) -> None:
         index, count, _ = self._records.fields("iii")
@@ -136,12 +162,17 @@ class NlFile:
         if index < self.columns:
             raise InputError(f"the defined variable v{index} has the number of an ordinary one")
         terms, number = self._linear_terms(count), self.columns + len(self._defined)
-        self._nonlinear += [f"V{number} {len(terms)} 0", *terms, self._expression()]
+        self._linear["V", number], self._expressions["V", number] = terms, self._expression()
         self._defined[index] = number
 
-    def _linear_terms(self, count: int) -> list[str]:
-        entries = (self._records.entry("id") for _ in range(count))
-        return [f"{self._variable(index)} {_finite(value)!r}" for index, value in entries if value]
+    def _linear_terms(self, count: int) -> Terms:
+        terms: Terms = {}
+        for _ in range(count):
+            index, value = self._records.entry("id")
+            if value:
+                column = self._variable(index)
+                terms[column] = _finite(terms.get(column, 0.0) + value)
+        return terms
 
     def _variable(self, index: int) -> int:
         if 0 <= index < self.columns:
@@ -150,7 +181,7 @@ class NlFile:
             raise InputError(f"the variable v{index} is not defined")
         return self._defined[index]
 
-    def _expression(self) -> str:
+    def _expression(self) -> list[str]:
         """Prefix notation. `pending` holds the operands that each open operator still lacks."""
         records, lines, pending = self._records, [], [1]
         while pending:
@@ -170,7 +201,7 @@ class NlFile:
                 raise InputError(f"no expression starts with {key.decode('latin-1')!r}" if key else CUT_OFF)
             while pending and not pending[-1]:
                 pending.pop()
-        return "\n".join(lines)
+        return lines
 
     def _count_operands(self, code: int) -> int:
         if code == _SUM:
@@ -209,6 +240,10 @@ class NlFile:
                 raise InputError(f"{CUT_OFF}: it has {count} of {self._promised[key]} {key.decode()} entries")
         if self._records.line is not None and not data.rstrip(b" \t").endswith(b"\n"):
             raise InputError(f"{CUT_OFF}: its last line has no end", line=self._records.line)
+
+
+def _listed(terms: Terms) -> list[str]:
+    return [f"{column} {value!r}" for column, value in terms.items()]
 
 
 def _index(index: int, size: int) -> int:

@@ -1,6 +1,5 @@
 """From a problem to a file."""
 
-import inspect
 import re
 from importlib import import_module
 
@@ -9,28 +8,28 @@ from sparsebp.formats.mps_writer import mps_lines, mps_names
 from sparsebp.formats.output import write_atomically
 from sparsebp.formats.text import StrPath, path_name
 from sparsebp.model.errors import InputError
-from sparsebp.model.problem import Problem
+from sparsebp.model.nonlinear import NonlinearProblem
+from sparsebp.model.problem import Problem, rebuilt
 
-_FORMATS = {"mps": (mps_names, mps_lines), "lp": (lp_names, lp_lines)}
+_FORMATS = {"mps": (mps_names, mps_lines), "qps": (mps_names, mps_lines), "lp": (lp_names, lp_lines)}
 _COMPRESSORS = {"gz": "gzip", "bz2": "bz2", "xz": "lzma"}
 
 
 def output_format(path: StrPath) -> tuple[str, str | None]:
     """The format and the compression that the name of a file asks for."""
     name = path_name(path)
-    if not (match := re.search(r"\.(mps|lp)(?:\.(gz|bz2|xz))?\Z", name.lower())):
-        raise InputError("the name must end in .mps or .lp, with or without .gz, .bz2 or .xz", name)
+    if not (match := re.search(r"\.(mps|qps|lp)(?:\.(gz|bz2|xz))?\Z", name.lower())):
+        raise InputError("the name must end in .mps or .lp, or .qps, with or without .gz, .bz2 or .xz", name)
     return match[1], match[2]
 
 
-def write(problem: Problem, path: StrPath) -> tuple[str, ...]:
+def write(problem: Problem | NonlinearProblem, path: StrPath) -> tuple[str, ...]:
     """Write free MPS or CPLEX LP, by the ending of `path`. Returns warnings, on names that had to change."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"only a linear Problem can be written, not a {type(problem).__name__}")
+    if not isinstance(problem, Problem | NonlinearProblem) or (algebraic := problem.algebraic()) is None:
+        raise InputError(f"only a linear or quadratic Problem can be written, not a {type(problem).__name__}")
     kind, compression = output_format(path)
     rename, lines = _FORMATS[kind]
-    # A new problem validates what the user may have edited.
-    copy = Problem(**{name: getattr(problem, name) for name in inspect.signature(Problem).parameters})
+    copy = rebuilt(algebraic)
     copy.name = " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", str(copy.name)).split())
     given = [str(name) for name in (*copy.row_names, *copy.column_names)]
     rows = len(copy.row_names)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from sparsebp.interfaces.common import SCIPY_CODES
 from sparsebp.interfaces.scipy_model import Objective, as_blocks, assemble, split_bounds
 from sparsebp.methods.driver import Iterate
 from sparsebp.model.arrays import as_vector
@@ -20,18 +21,6 @@ from sparsebp.model.result import Result, Status
 from sparsebp.presolve.nonlinear import push_inside
 from sparsebp.solving.nonlinear import solve_nonlinear
 from sparsebp.solving.run import Run
-
-# Those of SciPy's linprog, and its code for a callback's stop.
-_CODES = {
-    Status.OPTIMAL: 0,
-    Status.ITERATION_LIMIT: 1,
-    Status.TIME_LIMIT: 1,
-    Status.INFEASIBLE: 2,
-    Status.LOCALLY_INFEASIBLE: 2,
-    Status.UNBOUNDED: 3,
-    Status.NUMERICAL_ERROR: 4,
-    Status.INTERRUPTED: 99,
-}
 
 
 def minimize(
@@ -47,12 +36,14 @@ def minimize(
     tol: float | None = None,
     callback: Callable[..., Any] | None = None,
     options: dict[str, Any] | None = None,
+    **more: Any,
 ) -> OptimizeResult:
     """Minimise fun(x, *args), with the arguments of `scipy.optimize.minimize`.
 
     `method` is one of ours. `options` holds the keywords of `sparsebp.solve`, and `maxiter` and `disp`.
+    SciPy passes them as `more` when this function is its `method`.
     """
-    run = _WatchedRun(_options(method, tol, options or {}), callback)
+    run = _WatchedRun(_options(method, tol, (options or {}) | more), callback)
     start = as_vector("x0", x0)
     if not start.size:
         raise InputError("x0 must hold at least one variable")
@@ -126,7 +117,7 @@ def _as_scipy(result: Result, problem: NonlinearProblem, objective: Objective) -
         fun=result.objective,
         jac=gradient,
         success=result.status == Status.OPTIMAL,
-        status=_CODES[result.status],
+        status=SCIPY_CODES[result.status],
         message=f"{result.status}: {result.message}",
         nit=result.iterations,
         nfev=objective.calls,

@@ -24,7 +24,7 @@ cdef class Assembly:
     cdef readonly int size
     cdef Sparse A, At, H
     cdef readonly object diagonal
-    cdef list held
+    cdef list held, held_terms
     cdef object d_held
     cdef const int *origin, *kept, *column
     cdef int *place  # a kept column's row in the reduced matrix, or -1
@@ -95,8 +95,8 @@ cdef class Assembly:
             count += length if self.place[j] >= 0 else length * (length + 1) // 2
         if count > _MOST_PRODUCTS * <long long> A.nnz:
             return
-        self.held += [new_integers(count, &self.target), new_integers(count, &self.source)]
-        self.held.append(new_reals(count, &self.product))
+        self.held_terms = [new_integers(count, &self.target), new_integers(count, &self.source)]
+        self.held_terms.append(new_reals(count, &self.product))
         scratch, count = new_integers(self.size, &position), 0
         for i in range(A.rows):
             for p in range(self.lower.start[i], self.lower.start[i + 1]):

@@ -62,6 +62,7 @@ class ScikitSparse:
         except (cholmod.CholmodOutOfMemoryError, cholmod.CholmodTooLargeError) as error:
             raise MemoryError("the Cholesky factor is too large") from error
         self.order, self._to_simplicial = self._factor.P(), False
+        self.solve: Callable[[Vector], Vector] = self._factor.solve_A
 
     def keep_simplicial(self) -> None:
         """A hint that supernodes would cost more than they save."""
@@ -82,9 +83,6 @@ class ScikitSparse:
 
     def positive_pivots(self) -> int:
         return count_positive(self._factor.D())
-
-    def solve(self, rhs: Vector) -> Vector:
-        return self._factor.solve_A(rhs)
 
 
 class Cvxopt:

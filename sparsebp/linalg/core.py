@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from time import perf_counter
+from typing import Any
 
 from sparsebp.linalg.backends import Backend, Cvxopt, ScikitSparse, backend
 from sparsebp.linalg.memory import claim_blas_buffers, memory_is_capped
@@ -33,6 +34,8 @@ class Core:
     analyses: int = 0
     factorizations: int = 0
     seconds: float = 0.0
+    # A matrix listed here outlasts the solve, and its plan is kept with it; None until that is made.
+    plans: dict[Sparse, Any] = field(default_factory=dict)
 
     def should_stop(self) -> bool:
         return bool(self.ctrl_c.presses) or perf_counter() >= self.deadline
@@ -58,14 +61,14 @@ class Metered:
 
     def __init__(self, factor: ScikitSparse | Cvxopt, core: Core) -> None:
         self._factor, self._core, self.order = factor, core, factor.order
-        self.keep_simplicial, self._threads, self._supernodal = factor.keep_simplicial, 1, False
+        self.keep_simplicial, self._threaded, self._supernodal = factor.keep_simplicial, False, False
 
     def expect_supernodes(self, flops: float) -> None:
-        self._supernodal, self._threads = True, self._core.threads if flops > _THREADED_FLOPS else 1
+        self._supernodal, self._threaded = True, flops > _THREADED_FLOPS
 
     def factorize(self) -> bool:
         started = perf_counter()
-        done = in_turn(self._threads, self._factor.factorize)
+        done = in_turn(self._core.threads if self._threaded else 1, self._factor.factorize)
         self._core.factorizations += 1
         self._core.seconds += perf_counter() - started
         return done

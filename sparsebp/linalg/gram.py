@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from sparsebp.linalg.core import Breakdown, Core
-from sparsebp.linalg.plan import choose_plan
+from sparsebp.linalg.plan import Plan, choose_plan
 from sparsebp.model.arrays import Vector
 from sparsebp.model.sparse import Sparse
 
@@ -29,14 +29,16 @@ class Gram:
     def __init__(
         self, A: Sparse, core: Core, H: Sparse | None = None, convex: bool = True, constant: bool = False
     ) -> None:
-        """`constant` promises that the values of A stay as they are."""
+        """`constant` promises that the values of A and H stay as they are."""
         self.A, self._H, self._core, self._convex = A, H, core, convex
-        self._shift = _LEAST_SHIFT
+        self._shift, self._constant = _LEAST_SHIFT, constant
+        self._sizes: tuple[Sparse, Vector] | None = None
         self._empty = A.rows == 0 and (H is None or H.nnz == 0)
         if not self._empty:
-            self.plan = choose_plan(A, H, core, convex)
+            self.plan: Plan = core.plans.get(A) or choose_plan(A, H, core, convex)
+            if A in core.plans:
+                core.plans[A] = self.plan
             self._assembly, self._factor = self.plan.assembly, self.plan.factor
-            self._squares = Sparse(A.rows, A.indptr, A.indices, np.empty(A.nnz))
             if constant:
                 self._assembly.freeze()
 
@@ -78,12 +80,13 @@ class Gram:
         """About the diagonal of A |G| Aᵀ over all columns: the scale of each row's pivot."""
         if self._convex and not self.plan.kept.size:
             return self._assembly.diagonal
-        size = np.abs(self._d)
-        if self._H is not None:
-            size += self._H.magnitudes().tdot(np.ones(size.size))
-        size[self.plan.kept] /= _CONDENSED_SHIFT if self.plan.condensed else _KEPT_SHIFT
-        np.square(self.A.data, out=self._squares.data)
-        return self._squares.dot(1 / size)
+        if self._sizes is None or not self._constant:
+            shares, H = np.ones(self.A.columns), self._H
+            coupling = np.zeros(shares.size) if H is None else H.magnitudes().tdot(shares)
+            shares[self.plan.kept] = _CONDENSED_SHIFT if self.plan.condensed else _KEPT_SHIFT
+            self._sizes = self.A.with_values(self.A.data**2 * shares[self.A.entry_columns()]), coupling
+        squares, coupling = self._sizes
+        return squares.dot(1 / (np.abs(self._d) + coupling))
 
     def _factorize(self) -> int:
         """The number of positive pivots, or -1 if there is no factor."""

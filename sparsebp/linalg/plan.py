@@ -16,7 +16,8 @@ from sparsebp.model.arrays import Indices, Mask, Vector
 from sparsebp.model.sparse import Sparse
 
 # Another analysis is worth its cost from this much work for each entry of the matrix.
-_HEAVY = 400
+# A convex QP has fewer iterations to pay it back in.
+_HEAVY, _HEAVY_CURVED = 400, 1500
 # Columns longer than this are tried outside a heavy product.
 _LONG = 15
 # The condensed form needs more refinement, so it must promise this many times less work.
@@ -32,6 +33,7 @@ class Plan:
     assembly: Assembly
     kept: Indices
     layout: Layout
+    threshold: float
     condensed: Condensed | None = None
 
     @cached_property
@@ -44,7 +46,7 @@ class Plan:
 
     @property
     def heavy(self) -> bool:
-        return self.work > _HEAVY * self.assembly.lower.nnz
+        return self.work > self.threshold * self.assembly.lower.nnz
 
 
 def choose_plan(A: Sparse, H: Sparse | None, core: Core, convex: bool = True) -> Plan:
@@ -55,7 +57,7 @@ def choose_plan(A: Sparse, H: Sparse | None, core: Core, convex: bool = True) ->
     # A larger product is formed only if a bound on its cost leaves it a chance.
     if best.kept.size and (dense & ~curved).any() and _least_work(planner.counts[~curved]) < best.work:
         best = min(planner.keeping(curved), best, key=work)
-    if convex and best.work > _HEAVY * A.nnz:
+    if convex and best.work > planner.threshold * A.nnz:
         long = planner.counts > _LONG
         if (extra := planner.counts[long & ~curved & ~dense]) @ extra > 4 * A.nnz:
             best = min(best, planner.keeping(curved | long), key=work)
@@ -71,6 +73,7 @@ def choose_plan(A: Sparse, H: Sparse | None, core: Core, convex: bool = True) ->
 class _Planner:
     def __init__(self, A: Sparse, H: Sparse | None, core: Core, convex: bool) -> None:
         self.A, self.H, self.core, self.convex = A, H, core, convex
+        self.threshold = _HEAVY_CURVED if convex and H is not None else _HEAVY
         self.At, self.origin = A.transpose()
         self.counts = (A.indptr[1:] - A.indptr[:-1]).astype(float)
         self.curved = np.zeros(A.columns, bool) if H is None else H.indptr[1:] > H.indptr[:-1]
@@ -89,13 +92,18 @@ class _Planner:
     ) -> Plan:
         core, lower = self.core, assembly.lower
         if condensed is not None:
-            return Plan(assembly, kept, Layout(condensed.schur, kept.size, ordering, core), condensed)
+            return Plan(
+                assembly, kept, Layout(condensed.schur, kept.size, ordering, core), self.threshold, condensed
+            )
         order: Indices | str = ordering
-        if self.H is not None and (leading := self.curved & ~self.dense & (self.counts > 0)).any():
+        # A convex system is quasi-definite, so any order will do.
+        if not self.convex and (leading := self.curved & ~self.dense & (self.counts > 0)).any():
             small = lower.rows <= _SMALL
             first = np.arange(lower.rows)[::-1] if small else core.analyse(lower, False, ordering).order
             order = _rows_after_columns(first, self.A, kept, leading)
-        return Plan(assembly, kept, Layout(lower, self.A.rows if self.convex else None, order, core))
+        return Plan(
+            assembly, kept, Layout(lower, self.A.rows if self.convex else None, order, core), self.threshold
+        )
 
 
 def _rows_after_columns(order: NDArray[np.integer], A: Sparse, kept: Indices, leading: Mask) -> Indices:

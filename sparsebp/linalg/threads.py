@@ -74,7 +74,8 @@ def single_threaded() -> Iterator[None]:
         for library in blas_libraries():
             if library.filepath not in _saved:
                 _saved[library.filepath] = library, library.get_num_threads()
-                _set_threads(library, 1)
+                if _saved[library.filepath][1] != 1:
+                    _set_threads(library, 1)
         _solves += 1
     try:
         for runtime in runtimes:

@@ -1,4 +1,4 @@
-"""The barrier-Newton method [43] on an LP, made global by linearly implicit Euler steps of length Δt."""
+"""The barrier-Newton method [43] on an LP or a convex QP, made global by linearly implicit Euler steps."""
 
 import math
 
@@ -43,10 +43,12 @@ class Newton(Projection):
     def plan_step(self, d_opt: Vector, d_feas: Vector) -> float:
         """The explicit directions give only the first Δt. The multipliers are left at the step's own."""
         self.dt = self.dt or self.longest_step(d_opt, self.w) or 1.0
-        self._shift_multipliers(self.v, self._fixed_tau or _TAU_DT / self.dt)
+        self._shift_multipliers(self.v, (self._fixed_tau or _TAU_DT / self.dt) * self._time_scale)
         self._implicit_step()
         # Δt settles where about half of the step fits within the bounds.
         self.dt = min(max(self.dt * min(max(2 * self.h, 0.5), 2.0), 1e-30), 1e30)
+        if self.model.diagonal is not None:
+            self._time_scale = self.dt
         return 0.0
 
     def _implicit_step(self) -> None:
@@ -55,7 +57,7 @@ class Newton(Projection):
         stiffness = self._power * np.maximum(bounds.gather(self.z), 0) / (_FRACTION * w)
         inverse = 1 / (self.dt * self._theta) + bounds.total(stiffness)
         for _ in range(_ROUNDS):
-            self.gram.factor(inverse)
+            self.gram.factor(self.model.curved(inverse))
             d_opt, change = self.gram.solve(-self.z, self._no_rows, self._accuracy / 10)
             d_feas, v = self.gram.solve(None, self.residual, self._accuracy)
             share, fraction = self._feasibility_share(d_feas)

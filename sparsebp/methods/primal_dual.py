@@ -2,10 +2,12 @@
 
 Rescale the quadratic transformation [21] by an estimate s > 0 of the reduced costs, so G = D(w) D(s)⁻¹, put
 τ = 1, and replace c by c - σμ/w: then [14, 15] is the primal-dual Newton direction. The start and the
-second-order corrector are Mehrotra's (1992), and the centrality correctors Gondzio's (1996).
+second-order corrector are Mehrotra's (1992), and the centrality correctors Gondzio's (1996). For a QP, G⁻¹
+gains Q, and c is the gradient.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,68 +17,93 @@ from sparsebp.methods.bounds import Bounds
 from sparsebp.methods.driver import Iterate
 from sparsebp.methods.pairs import Direction, Pairs
 from sparsebp.methods.residuals import reduced_costs, row_residual
+from sparsebp.methods.warm import Centred, centred
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
-from sparsebp.model.vectors import along, dot, largest, norm, weighted_sum
+from sparsebp.model.vectors import along, largest, norm, weighted_sum
 
 # A bound this many times further away than the size of x says nothing about the scale of the start.
 _FAR = 1e3
 # A proximal term that keeps G finite where s vanishes.
 _PROXIMAL = 1e-13
-# A step goes at least this share of the way to the boundary.
-_LEAST_FRACTION = 0.95
+
+
+class _Habits(NamedTuple):
+    """Constants that were chosen by trial: on Netlib for an LP, and on the Maros-Mészáros set for a QP."""
+
+    # σ is this power of the share of the gap that the predictor leaves.
+    centring: int
+    # A step goes at least this share of the way to the boundary.
+    fraction: float
+    # Where only one corrector pays, a step this long gets none.
+    long_step: float
+    # The share of the gap that may stand in for the tolerance, in the accuracy of a direction.
+    laxity: float
+    # Where a QP's multipliers must grow by many orders, its gap rises for long before it falls.
+    patience: float
+
+
+_LINEAR, _QUADRATIC = _Habits(4, 0.95, 0.7, 0.0, 30.0), _Habits(2, 0.99, 0.5, 0.1, 100.0)
 
 
 class PrimalDual:
     """The distances w are variables of their own, and agree with x only in the limit."""
 
     iteration_limit = 500
-    patience = 30.0
 
     def __init__(self, model: Standard, core: Core, tol: float) -> None:
         self.model, self._core, self._tol = model, core, tol
         self.bounds = Bounds(model.lower, model.upper)
+        self._habits = _LINEAR if model.diagonal is None else _QUADRATIC
+        self.patience = self._habits.patience
 
     def start(self) -> Iterate:
-        """Least-squares x and u, with w and s pushed inside and balanced."""
-        model, bounds = self.model, self.bounds
-        self.gram = Gram(model.A, self._core, constant=True)
+        model = self.model
+        self.gram = Gram(model.A, self._core, model.H, constant=True)
         effort = self.gram.solves_per_factorization
         self._correctors = 1 if effort < 6 else 2 if effort < 15 else 3 if effort < 40 else 6
-        self.gram.factor(np.ones(model.c.size))
+        self.x, self.u, w, s = self._cold() if model.start is None else centred(model, self.bounds)
+        self.pairs = Pairs(self.bounds, w, s)
+        return self._measure(0.0)
+
+    def _cold(self) -> Centred:
+        """Least-squares x and u, with w and s pushed inside and balanced."""
+        model, bounds = self.model, self.bounds
+        self.gram.factor(model.curved(np.ones(model.c.size)))
         x = np.minimum(np.maximum(model.lower, 0.0), model.upper)
-        x += self.gram.solve(np.zeros(x.size), model.b - model.A.dot(x), np.inf)[0]
-        descent, u = self.gram.solve(-model.c, np.zeros(model.b.size), np.inf)
+        x += self.gram.solve(None, model.b - model.A.dot(x), np.inf)[0]
+        descent, u = self.gram.solve(-model.evaluate(x)[1], np.zeros(model.b.size), np.inf)
+        if model.diagonal is not None:
+            # Only at this point is -descent the reduced cost.
+            x += descent
         w, s = bounds.distances(x), bounds.gather(-descent)
-        boxed = bounds.total(np.ones(w.size))[bounds.column] == 2
-        s[boxed] = np.maximum(s[boxed], 0.0)
-        w += 1.5 * max(-w.min(initial=0.0), 1e-2)
-        s += 1.5 * max(-s.min(initial=0.0), 1e-2)
+        if not w.size:
+            return Centred(x, u, w, s)
+        np.maximum(s, 0.0, out=s, where=(model.upper - model.lower < np.inf)[bounds.column])
+        w += 1.5 * max(-w[w.argmin()], 1e-2)
+        s += 1.5 * max(-s[s.argmin()], 1e-2)
         # A bound far beyond the size of x must not set the scale of the others.
         reach = _FAR * (1 + largest(x))
         near = np.minimum(w, reach)
-        if w.size:
-            product = 0.2 * near.dot(s)
-            w, s = w + product / s.sum(), (s + product / near.sum()) * (near / w)
-        self.x, self.u, self.pairs = x, u, Pairs(bounds, w, s)
-        return self._measure(0.0)
+        product = 0.2 * near.dot(s)
+        return Centred(x, u, w + product / s.sum(), (s + product / near.sum()) * (near / w))
 
     def _measure(self, step: float) -> Iterate:
         model, pairs, x, u = self.model, self.pairs, self.x, self.u
         self._rows, length, primal = row_residual(model.A, model.b, x)
-        pairs.load(x, *reduced_costs(model.A, model.c, u))
-        objective = dot(model.c, x) + model.offset
+        objective, gradient = model.evaluate(x)
+        pairs.load(x, *reduced_costs(model.A, gradient, u))
         gap = pairs.total + pairs.residual_gap + weighted_sum(self._rows, u)
         size = min(1.0, 1 / model.unit) + abs(objective)
         # A residual below this costs less than the tolerance, in feasibility and in the gap.
-        floor = self._tol * min(1.0, size / (1 + norm(u)))
+        floor = max(self._tol, self._habits.laxity * min(gap / size, 1.0)) * min(1.0, size / (1 + norm(u)))
         self._accuracy = 1e-2 * max(length, floor)
         return Iterate(x, u, objective * model.unit, max(primal, pairs.primal), pairs.dual, gap / size, step)
 
     def advance(self) -> Iterate:
         pairs, count = self.pairs, self.bounds.size
         mu = pairs.total / count if count else 0.0
-        self.gram.factor(self._inverse_metric(mu))
+        self.gram.factor(self.model.curved(self._inverse_metric(mu)))
         direction = self._direction(pairs.change_to(0.0), rough=count > 0)
         primal = dual = 1.0
         if count:
@@ -98,14 +125,18 @@ class PrimalDual:
     def _correct(self, affine: Direction, mu: float) -> Direction:
         """Mehrotra's corrector, then Gondzio's for as long as they lengthen the step."""
         pairs, primal, dual = self.pairs, min(affine.primal, 1.0), min(affine.dual, 1.0)
-        target = mu * min(pairs.total_after(affine, primal, dual) / (pairs.total or 1.0), 1.0) ** 4
+        target = (
+            mu
+            * min(pairs.total_after(affine, primal, dual) / (pairs.total or 1.0), 1.0)
+            ** self._habits.centring
+        )
         best = self._direction(pairs.change_to(target, affine, 1.0))
         if min(best.primal, best.dual) < 0.5 * min(primal, dual, 0.2):
             # The second-order term misleads when the predictor was cut very short.
             best = self._direction(pairs.change_to(target, affine, primal * dual))
         for _ in range(self._correctors):
             primal, dual = min(best.primal, 1.0), min(best.dual, 1.0)
-            if min(primal, dual) > (0.7 if self._correctors == 1 else 0.9):
+            if min(primal, dual) > (self._habits.long_step if self._correctors == 1 else 0.9):
                 break
             aims = min(1.5 * primal + 0.2, 1.0), min(1.5 * dual + 0.2, 1.0)
             candidate = self._direction(pairs.change_into(0.1 * target, 10 * target, best, *aims))
@@ -119,11 +150,12 @@ class PrimalDual:
     def _step_lengths(self, direction: Direction) -> tuple[float, float]:
         """Mehrotra's rule: stop where the blocking product is still a fair share of the mean one."""
         full = min(direction.primal, 1.0), min(direction.dual, 1.0)
-        kept = (1 - _LEAST_FRACTION) * self.pairs.total_after(direction, *full) / self.bounds.size
+        least = self._habits.fraction
+        kept = (1 - least) * self.pairs.total_after(direction, *full) / self.bounds.size
         of_w, of_s = self.pairs.blockers(direction, *full)
-        return _shortened(direction.primal, kept, of_w), _shortened(direction.dual, kept, of_s)
+        return _shortened(direction.primal, least, kept, of_w), _shortened(direction.dual, least, kept, of_s)
 
 
-def _shortened(step: float, kept: float, product: float) -> float:
-    fraction = 1 - kept / product if (1 - _LEAST_FRACTION) * product > kept else _LEAST_FRACTION
+def _shortened(step: float, least: float, kept: float, product: float) -> float:
+    fraction = 1 - kept / product if (1 - least) * product > kept else least
     return min(1.0, step * fraction, step * (1 - 1e-6))

@@ -1,4 +1,8 @@
-"""What `stable` and `dikin` share on an LP: the interior start, the projected direction, the dual bound."""
+"""What `stable` and `dikin` share on an LP: the interior start, the projected direction, the dual bound.
+
+For a convex QP, c is the gradient and G = (D(θ)⁻¹/Δt + Q)⁻¹. With G = D(θ) the method would be steepest
+descent wherever no bound is near.
+"""
 
 from abc import ABC, abstractmethod
 
@@ -10,6 +14,7 @@ from sparsebp.methods.bounds import Bounds
 from sparsebp.methods.driver import Iterate
 from sparsebp.methods.residuals import reduced_costs, row_residual, slackness
 from sparsebp.methods.transforms import TRANSFORMS
+from sparsebp.methods.warm import Centred, centred
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
 from sparsebp.model.vectors import along, dot, largest, norm, weighted_sum
@@ -39,6 +44,7 @@ class Projection(ABC):
         self._best_duals: tuple[Vector, Vector, Vector] | None = None
         self._least_room = 1e-3
         self.dual_lags = False
+        self._gradient, self._time_scale = model.c, 1.0
         # The coming step: its length h, and the change in x.
         self.h, self.dx = 0.0, self._no_columns
 
@@ -64,8 +70,11 @@ class Projection(ABC):
         """
         taken = self.h
         self._factor()
+        if self.model.diagonal is not None:
+            self._follow_gradient()
         d_opt, change = self.gram.solve(-self.z, self._no_rows, self._accuracy / (10 * (taken or 1.0)))
-        if dot(d_opt, d_opt / self._theta) < 1e-24 * dot(self.z, self._theta * self.z):
+        linear = self.model.diagonal is None
+        if linear and dot(d_opt, d_opt / self._theta) < 1e-24 * dot(self.z, self._theta * self.z):
             # The cost is flat on the feasible set. A long step would only magnify rounding error.
             d_opt = self._no_columns
         self._shift_multipliers(change)
@@ -83,9 +92,11 @@ class Projection(ABC):
     def _place(self, x: Vector | None) -> None:
         """Begin at x, or else as deep inside as the least-norm solution is long."""
         model = self.model
-        self.gram = Gram(model.A, self._core, constant=True)
+        self.gram = Gram(model.A, self._core, model.H, constant=True)
+        if x is None and model.start is not None:
+            x = self._inside(centred(model, self.bounds))
         if x is None:
-            self.gram.factor(np.ones(model.c.size))
+            self.gram.factor(model.curved(np.ones(model.c.size)))
             origin = np.minimum(np.maximum(model.lower, 0.0), model.upper)
             least = origin + self.gram.solve(None, model.b - model.A.dot(origin), np.inf)[0]
             depth = max(np.abs(least).max(initial=0.0), 1.0)
@@ -94,6 +105,20 @@ class Projection(ABC):
         self.x = x.copy()
         self.w = np.maximum(self.bounds.distances(x), 1e-300)
 
+    def _inside(self, warm: Centred) -> Vector:
+        """The earlier x, moved as far from each bound as `warm` asks, or to the middle of a narrower box."""
+        model, bounds = self.model, self.bounds
+        self._shift_multipliers(warm.u)
+        room = np.minimum(warm.w, (model.upper - model.lower)[bounds.column] / 2)
+        return warm.x + bounds.scatter(np.maximum(room - bounds.distances(warm.x), 0.0))
+
+    def _follow_gradient(self) -> None:
+        """A QP's reduced costs change with x, those of the best multipliers too."""
+        self._shift_multipliers(self._no_rows)
+        if self._best_duals is not None:
+            u = self._best_duals[0]
+            self._best_duals = u, *reduced_costs(self.model.A, self._gradient, u)
+
     def _factor(self) -> None:
         """Factor the Gram matrix Γ = A G Aᵀ of [15] at the current point."""
         model, x = self.model, self.x
@@ -101,15 +126,15 @@ class Projection(ABC):
         self._extent = 1 + largest(x)
         # A bound far beyond the size of x would swamp the other columns of Γ.
         self._theta = np.maximum(self._transform(self.bounds, x, self.w, 100 * self._extent), 1e-200)
-        self.gram.factor(1 / self._theta)
-        self._objective = dot(model.c, x) + model.offset
+        self.gram.factor(model.curved(1 / self._time_scale / self._theta))
+        self._objective, self._gradient = model.evaluate(x)
         self._size = min(1.0, 1 / model.unit) + abs(self._objective)
         floor = self._tol * min(1.0, self._size / (1 + norm(self.u)))
         self._accuracy = 1e-1 * max(length, floor)
 
     def _shift_multipliers(self, change: Vector, weight: float = 1.0) -> None:
         self.u = along(self.u, weight, change)
-        self.z, self._z_scale = reduced_costs(self.model.A, self.model.c, self.u)
+        self.z, self._z_scale = reduced_costs(self.model.A, self._gradient, self.u)
 
     def room(self, direction: Vector) -> float:
         """The step along `direction` to the nearest bound."""

@@ -1,4 +1,4 @@
-"""The stable barrier-projection method on an LP."""
+"""The stable barrier-projection method on an LP or a convex QP."""
 
 import math
 
@@ -34,8 +34,18 @@ class Stable(Projection):
             self._choose_h_and_tau(d_opt, d_feas)
         else:
             self._choose_h(d_opt + tau * d_feas, tau)
+        if self.model.diagonal is not None:
+            self._heed_curvature(d_opt)
         self.dx = along(self.h * d_opt, self.h_tau, d_feas)
         return self.h_tau / self.h if self.h else 0.0
+
+    def _heed_curvature(self, d_opt: Vector) -> None:
+        """G holds Q, so h = 1 reaches the minimum where no bound is near. Δt takes over the growth of h."""
+        self.h = min(self.h, 1.0)
+        if self._fixed_tau is not None:
+            self.h_tau = self.h * self._fixed_tau
+        growth = min(max(2 * self.longest_step(d_opt, self.w), 0.1), 30.0)
+        self._time_scale = min(max(self._time_scale * growth, 1e-30), 1e30)
 
     def _choose_h(self, direction: Vector, tau: float) -> None:
         """Beyond hτ = 2 the residual grows, so a longer step than 1/τ needs a residual with room to spare.

@@ -86,6 +86,23 @@ def as_sparse(name: str, values: Any, columns: int) -> Sparse:
     return Sparse(matrix.shape[0], matrix.indptr, matrix.indices, matrix.data)
 
 
+def as_symmetric(name: str, values: Any, size: int) -> Sparse | None:
+    """As `as_sparse`, for a symmetric matrix; None if it is zero. Rounding between the triangles is averaged."""
+    if values is None:
+        return None
+    matrix = as_sparse(name, values, size)
+    if matrix.rows != size:
+        raise InputError(f"{name} has {matrix.rows} rows, but there are {size} variables")
+    if not matrix.is_symmetric():
+        given = matrix.as_scipy()
+        if abs(given - given.T).max() > 1e-9 * abs(given).max():
+            raise InputError(
+                f"{name} must be symmetric, with both triangles; the objective has xᵀ{name}x / 2"
+            )
+        matrix = as_sparse(name, given / 2 + given.T / 2, size)
+    return matrix if matrix.nnz else None
+
+
 def as_names(name: str, values: Sequence[str] | None, size: int, prefix: str) -> list[str]:
     """Copy the names, or number them from 1 after `prefix`."""
     if values is None:

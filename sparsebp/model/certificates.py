@@ -1,4 +1,4 @@
-"""Proofs that an LP is infeasible or unbounded, and their verification, whatever the model's units."""
+"""Proofs that an LP or QP is infeasible or unbounded, and their verification, whatever the model's units."""
 
 from dataclasses import dataclass
 
@@ -63,7 +63,14 @@ def prove_infeasible(lp: Lp, y: Vector) -> Proof:
 
 
 def prove_improving(lp: Lp, ray: Vector) -> Proof:
-    """Along the ray the cost falls, and no row or column moves toward a finite bound."""
+    """Along the ray the cost falls, and no row or column moves toward a finite bound.
+
+    For a QP also Q·ray = 0, and an entry that is not counts as a fault of its column.
+    """
+    if lp.Q is not None:
+        proof, rows = prove_improving(lp.without_curvature(), ray), lp.A.rows
+        of_rows, of_q, of_columns = np.split(proof.faults, (rows, rows + ray.size))
+        return Proof(np.concatenate((of_rows, np.maximum(of_q, of_columns))), proof.margin)
     lower, upper = lp.sides()
     terms = lp.A.magnitudes().dot(np.abs(ray))
     motion = np.concatenate((_without_rounding(lp.A.dot(ray), terms), ray))

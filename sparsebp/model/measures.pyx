@@ -17,26 +17,30 @@ cdef struct Measures:
 
 def measure(lp, x_, y_, activities, double terms, double negligible):
     """z, then for the rows and the columns: primal, dual, gap before its division, and scale."""
-    cdef Sparse A = lp.A
+    cdef Sparse A = lp.A, Q = lp.Q
     cdef Py_ssize_t i, j, p, m = A.rows, n = A.columns
     cdef const double *x = reals(x_, n), *y = reals(y_, m), *c = reals(lp.c, n), *value = reals(activities, m)
     cdef const double *row_lower = reals(lp.row_lower, m), *row_upper = reals(lp.row_upper, m)
     cdef const double *lower = reals(lp.lower, n), *upper = reals(lp.upper, n)
     cdef double *z, *scale
-    cdef double total, size
+    cdef double total, size, bend
     cdef Measures out
     result = (
         new_reals(n, &z), new_reals(m + n, &out.primal), new_reals(m + n, &out.dual),
         new_reals(m + n, &out.gap), zero_reals(m + n, &scale),
     )
     for j in range(n):
-        total = size = 0
+        total = size = bend = 0
+        if Q is not None:
+            for p in range(Q.start[j], Q.start[j + 1]):
+                bend += Q.value[p] * x[Q.index[p]]
+                size += fabs(Q.value[p] * x[Q.index[p]])
         for p in range(A.start[j], A.start[j + 1]):
             i = A.index[p]
             total += A.value[p] * y[i]
             size += fabs(A.value[p] * y[i])
             scale[i] += fabs(A.value[p] * x[j])
-        z[j], scale[m + j] = c[j] - total, 1 + fabs(c[j]) + terms * size
+        z[j], scale[m + j] = c[j] + bend - total, 1 + fabs(c[j]) + fabs(bend) + terms * size
         _line(out, m + j, x[j], lower[j], upper[j], z[j], 1, scale[m + j], negligible)
     for i in range(m):
         scale[i] = 1 + terms * scale[i]

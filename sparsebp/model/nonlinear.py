@@ -58,6 +58,10 @@ class NonlinearProblem(BaseProblem):
         self._set_bounds((rows, self.x0.size), row_lower, row_upper, lower, upper)
         self._set_labels(maximize, name, row_names, column_names, integer, warnings)
 
+    def algebraic(self) -> Problem | None:
+        """The same problem in matrices, if it is known to be an LP or QP."""
+        return None
+
     def __repr__(self) -> str:
         return f"<NonlinearProblem {self.name!r}: {self.row_lower.size} rows, {self.x0.size} columns>"
 
@@ -71,20 +75,26 @@ def _count_rows(constrained: bool, *sides: Any) -> int:
     return max(sizes, default=0)
 
 
+def as_functions(c: Vector, A: Any, Q: Any, offset: float) -> dict[str, Any]:
+    """The keywords of a NonlinearProblem for cᵀx + ½xᵀQx + offset and Ax."""
+    curvature = sp.csc_array((c.size, c.size) if Q is None else Q)
+    return {
+        "objective": lambda x: (c + curvature @ x / 2) @ x + offset,
+        "gradient": lambda x: c + curvature @ x,
+        "constraints": lambda x: A @ x,
+        "jacobian": lambda x: A,
+        "hessian": lambda x, weight, multipliers: curvature if weight == 1 else weight * curvature,
+    }
+
+
 def as_nonlinear(problem: Problem) -> NonlinearProblem:
-    """An LP as functions, for what runs on the problem as written. It starts at the point nearest to 0
-    that is 1 inside each bound, or in the middle of a narrower box.
+    """An LP or QP as functions, for what runs on the problem as written. It starts at the point nearest
+    to 0 that is 1 inside each bound, or in the middle of a narrower box.
     """
-    A, c = problem.A, problem.c
     margin = np.minimum(1.0, (problem.upper - problem.lower) / 2)
-    flat = sp.csc_array((c.size, c.size))
     return NonlinearProblem(
-        lambda x: c @ x + problem.offset,
-        np.clip(0.0, problem.lower + margin, problem.upper - margin),
-        gradient=lambda x: c,
-        constraints=lambda x: A @ x,
-        jacobian=lambda x: A,
-        hessian=lambda x, weight, multipliers: flat,
+        x0=np.clip(0.0, problem.lower + margin, problem.upper - margin),
+        **as_functions(problem.c, problem.A, problem.Q, problem.offset),
         row_lower=problem.row_lower,
         row_upper=problem.row_upper,
         lower=problem.lower,

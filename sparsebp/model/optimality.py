@@ -34,11 +34,11 @@ class Audit:
 
     @property
     def primal_residual(self) -> float:
-        return float(self.primal.max(initial=0.0))
+        return float(_worst(self.primal))
 
     @property
     def dual_residual(self) -> float:
-        return float(self.dual.max(initial=0.0))
+        return float(_worst(self.dual))
 
     def is_feasible(self, tol: float) -> bool:
         return self.primal_residual <= feasibility_tolerance(tol)
@@ -47,15 +47,21 @@ class Audit:
         return self.is_feasible(tol) and self.dual_residual <= feasibility_tolerance(tol) and self.gap <= tol
 
 
+def _worst(values: Vector) -> float:
+    """A NaN wins. `max` would take five times as long on a short vector."""
+    return values[values.argmax()] if values.size else 0.0
+
+
 def audit(lp: Lp, x: Vector, y: Vector, tol: float) -> Audit:
-    return audit_linearised(lp, x, y, tol, float(lp.c @ x) + lp.offset, lp.A.dot(x))
+    return audit_linearised(lp, x, y, tol, lp.objective(x), lp.A.dot(x))
 
 
 def audit_linearised(lp: Lp, x: Vector, y: Vector, tol: float, objective: float, activities: Vector) -> Audit:
-    """Measure x and the row duals y, with z = c - Aᵀy. For an NLP, c and A are the derivatives at x.
+    """Measure x and the row duals y, with z = c + Qx - Aᵀy. For an NLP, c and A are the derivatives at x.
 
     primal  violation / (1 + |bound| + 1e-3 Σ|a_ij x_j|)
     dual    the part of y_i or z_j that no bound answers for / (1 + |c_j| + 1e-3 Σ|a_ij y_i|)
+            (a QP adds |(Qx)_j| to |c_j|, and the terms of Qx to the sum)
     gap     Σ |multiplier| (distance to its bound + violation) + Σ dual violation · |value|, over 1 + |f|
     """
     z, primal, dual, gaps, scales = measure(lp, x, y, activities, _TERMS, 1e-3 * feasibility_tolerance(tol))

@@ -44,6 +44,9 @@ class Options:
     threads: int | None = None
     presolve: bool = True
     explain: bool = False
+    polish: bool = False
+    # An earlier Result, the path of a solution file, or the values of the columns.
+    start: Any = None
     # Called after each iteration; a true value stops the solve as `interrupted`.
     callback: Callable[[Iteration], object] | None = None
     # Receives the log line by line, for instance `print`.
@@ -68,7 +71,7 @@ class Options:
             "max_iterations", self.max_iterations, "a whole number, 0 or more", lambda v: v >= 0, Integral
         )
         _number("threads", self.threads, "a whole number, 1 or more", lambda v: v >= 1, Integral)
-        for name in ("presolve", "explain", "slack_free"):
+        for name in ("presolve", "explain", "slack_free", "polish"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
         for name in ("callback", "log"):

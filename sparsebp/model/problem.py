@@ -1,14 +1,25 @@
-"""The linear program as the user states it, and the plain form that the solver works on."""
+"""The linear or quadratic program as the user states it, and the plain form that the solver works on."""
 
+import inspect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from sparsebp.model.arrays import Vector, as_bounds, as_matrix, as_names, as_sparse, as_vector
+from sparsebp.model.arrays import (
+    Vector,
+    as_bounds,
+    as_matrix,
+    as_names,
+    as_sparse,
+    as_symmetric,
+    as_vector,
+)
 from sparsebp.model.sparse import Sparse
+from sparsebp.model.vectors import dot
 
 
 class BaseProblem:
@@ -46,11 +57,15 @@ class BaseProblem:
 
 
 class Problem(BaseProblem):
-    """Minimise or maximise cᵀx + offset subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
+    """Minimise or maximise cᵀx + ½xᵀQx + offset subject to row_lower ≤ Ax ≤ row_upper, lower ≤ x ≤ upper.
 
-    The arguments are copied. A bound of None, or of 1e20 and beyond, is infinite. `integer` marks columns
-    that a file declared integer; only the relaxation is solved. `warnings` holds the reader's remarks.
+    The arguments are copied. Q is symmetric, or None for an LP. A bound of None, or of 1e20 and beyond, is
+    infinite. `integer` marks columns that a file declared integer; only the relaxation is solved.
+    `warnings` holds the reader's remarks.
     """
+
+    # Problems that were pickled without it are LPs.
+    Q: Any = None
 
     def __init__(
         self,
@@ -61,6 +76,7 @@ class Problem(BaseProblem):
         lower: ArrayLike | None = 0.0,
         upper: ArrayLike | None = None,
         *,
+        Q: Any = None,
         offset: float = 0.0,
         maximize: bool = False,
         name: str = "",
@@ -71,18 +87,32 @@ class Problem(BaseProblem):
     ) -> None:
         self.c = as_vector("c", c)
         self.A = as_matrix("A", A, self.c.size)
+        curvature = as_symmetric("Q", Q, self.c.size)
+        self.Q = None if curvature is None else curvature.as_scipy().copy()
         self.offset = float(as_vector("offset", offset, 1)[0])
         self._set_bounds(self.A.shape, row_lower, row_upper, lower, upper)
         self._set_labels(maximize, name, row_names, column_names, integer, warnings)
+
+    def algebraic(self) -> "Problem":
+        return self
 
     def __repr__(self) -> str:
         rows, columns = self.A.shape
         return f"<Problem {self.name!r}: {rows} rows, {columns} columns, {self.A.nnz} nonzeros>"
 
 
+def rebuilt(problem: Problem, **changes: Any) -> Problem:
+    """A copy, validated anew, since users edit the arrays."""
+    arguments = {name: getattr(problem, name) for name in inspect.signature(Problem).parameters}
+    return Problem(**arguments | changes)
+
+
 @dataclass(slots=True)
 class Lp:
-    """Minimise cᵀx + offset subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper. No names."""
+    """Minimise cᵀx + offset subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper. No names.
+
+    With Q it is a QP, whose objective has ½xᵀQx too.
+    """
 
     c: Vector
     A: Sparse
@@ -91,9 +121,25 @@ class Lp:
     lower: Vector
     upper: Vector
     offset: float = 0.0
+    Q: Sparse | None = None
 
     def describe(self) -> str:
-        return f"{self.A.rows} rows, {self.A.columns} columns, {self.A.nnz} nonzeros"
+        curved = "" if self.Q is None else f", and {self.Q.nnz} in Q"
+        return f"{self.A.rows} rows, {self.A.columns} columns, {self.A.nnz} nonzeros{curved}"
+
+    def gradient(self, x: Vector) -> Vector:
+        return self.c if self.Q is None else self.c + self.Q.tdot(x)
+
+    def objective(self, x: Vector) -> float:
+        return (dot(self.c, x) + dot(self.gradient(x), x)) / 2 + self.offset
+
+    def without_curvature(self) -> "Lp":
+        """The LP with the further rows Qx = 0. Its improving rays are those of the QP."""
+        if self.Q is None:
+            return self
+        A = as_sparse("A", sp.vstack([self.A.as_scipy(), self.Q.as_scipy()], format="csc"), self.c.size)
+        sides = (np.concatenate((side, np.zeros(self.c.size))) for side in (self.row_lower, self.row_upper))
+        return Lp(self.c, A, next(sides), next(sides), self.lower, self.upper, self.offset)
 
     def sides(self) -> tuple[Vector, Vector]:
         """The lower and the upper bounds of the rows, then the columns."""
@@ -102,7 +148,7 @@ class Lp:
     def with_sides(self, lower: Vector, upper: Vector) -> "Lp":
         """The same LP with other bounds, given as by `sides`."""
         rows = self.A.rows
-        return Lp(self.c, self.A, lower[:rows], upper[:rows], lower[rows:], upper[rows:], self.offset)
+        return Lp(self.c, self.A, lower[:rows], upper[:rows], lower[rows:], upper[rows:], self.offset, self.Q)
 
     def signed(self, y: Vector) -> Vector:
         """The row duals y, without those whose sign points at an infinite bound."""
@@ -115,6 +161,7 @@ def minimisation(problem: Problem) -> Lp:
     A = as_sparse("A", problem.A, c.size)
     rows, columns = A.rows, A.columns
     sense = -1.0 if problem.maximize else 1.0
+    Q = as_symmetric("Q", problem.Q, columns)
     return Lp(
         sense * c,
         A,
@@ -123,6 +170,7 @@ def minimisation(problem: Problem) -> Lp:
         as_bounds("lower", problem.lower, columns, -np.inf),
         as_bounds("upper", problem.upper, columns, np.inf),
         sense * problem.offset,
+        Q.with_values(-Q.data) if Q is not None and problem.maximize else Q,
     )
 
 
@@ -130,7 +178,8 @@ def minimisation(problem: Problem) -> Lp:
 class Standard:
     """Minimise cᵀx + offset subject to Ax = b and lower ≤ x ≤ upper, where lower < upper: problem [11].
 
-    `unit` times its objective is that of the user's minimisation.
+    A QP adds ½xᵀQx, with Q = diag(`diagonal`) + H. `unit` times the objective is that of the user's
+    minimisation. `start` holds the x and u of an earlier solution.
     """
 
     c: Vector
@@ -140,3 +189,19 @@ class Standard:
     upper: Vector
     offset: float = 0.0
     unit: float = 1.0
+    diagonal: Vector | None = None
+    H: Sparse | None = None
+    start: tuple[Vector, Vector] | None = None
+
+    def evaluate(self, x: Vector) -> tuple[float, Vector]:
+        """The objective and its gradient."""
+        if self.diagonal is None:
+            return dot(self.c, x) + self.offset, self.c
+        gradient = self.diagonal * x + self.c
+        if self.H is not None:
+            gradient += self.H.tdot(x)
+        return (dot(self.c, x) + dot(gradient, x)) / 2 + self.offset, gradient
+
+    def curved(self, d: Vector) -> Vector:
+        """d plus the diagonal of Q, which so stays within the Gram matrix."""
+        return d if self.diagonal is None else d + self.diagonal

@@ -5,6 +5,8 @@ from enum import StrEnum
 
 from sparsebp.model.arrays import Vector
 
+NONCONVEX = "the quadratic objective is not convex, so it is solved as an NLP and the answer is only local"
+
 
 class Status(StrEnum):
     OPTIMAL = "optimal"
@@ -81,3 +83,5 @@ class Result:
     seconds: dict[str, float]
     history: list[Iteration] = field(repr=False)
     warnings: tuple[str, ...] = ()
+    row_names: tuple[str, ...] = field(default=(), repr=False)
+    column_names: tuple[str, ...] = field(default=(), repr=False)

@@ -72,9 +72,73 @@ cdef class Sparse:
                 previous = self.index[p]
         return True
 
+    def selected(self, columns, bint rows_too=False):
+        """The columns that the mask marks; of a square matrix, perhaps only in the same rows."""
+        cdef const unsigned char[::1] chosen = columns.view(np.uint8)
+        cdef int *place, *start, *index
+        cdef double* value
+        cdef int j, p, count = 0, size = 0
+        scratch = new_integers(self.columns, &place)
+        for j in range(self.columns):
+            place[j], count = count, count + chosen[j]
+        indptr = filled_integers(count + 1, 0, &start)
+        indices, data = new_integers(self.nnz, &index), new_reals(self.nnz, &value)
+        for j in range(self.columns):
+            if chosen[j]:
+                for p in range(self.start[j], self.start[j + 1]):
+                    if not rows_too or chosen[self.index[p]]:
+                        index[size] = place[self.index[p]] if rows_too else self.index[p]
+                        value[size], size = self.value[p], size + 1
+                start[place[j] + 1] = size
+        return Sparse(count if rows_too else self.rows, indptr, indices[:size], data[:size])
+
+    def split(self):
+        """The diagonal of a square matrix, and the matrix without it."""
+        cdef int *start, *index
+        cdef double *value, *on
+        cdef int j, p, size = 0
+        diagonal, indptr = zero_reals(self.columns, &on), filled_integers(self.columns + 1, 0, &start)
+        indices, data = new_integers(self.nnz, &index), new_reals(self.nnz, &value)
+        for j in range(self.columns):
+            for p in range(self.start[j], self.start[j + 1]):
+                if self.index[p] == j:
+                    on[j] = self.value[p]
+                else:
+                    index[size], value[size], size = self.index[p], self.value[p], size + 1
+            start[j + 1] = size
+        return diagonal, Sparse(self.rows, indptr, indices[:size], data[:size])
+
+    def is_symmetric(self):
+        cdef int* free
+        cdef int i, j, p
+        if self.rows != self.columns:
+            return False
+        scratch = new_integers(self.rows, &free)
+        for j in range(self.columns):
+            free[j] = self.start[j]
+        for j in range(self.columns):
+            for p in range(self.start[j], self.start[j + 1]):
+                i = self.index[p]
+                if free[i] == self.start[i + 1] or self.index[free[i]] != j or self.value[free[i]] != self.value[p]:
+                    return False
+                free[i] += 1
+        return True
+
+    def padded(self, int size):
+        """A square matrix with empty rows and columns after its own."""
+        cdef int* start
+        cdef int j
+        indptr = filled_integers(size + 1, self.nnz, &start)
+        for j in range(min(self.columns, size)):
+            start[j] = self.start[j]
+        return Sparse(size, indptr, self.indices, self.data)
+
+    def with_values(self, data):
+        return Sparse(self.rows, self.indptr, self.indices, data)
+
     def magnitudes(self):
         """|A|, which shares the pattern."""
-        return Sparse(self.rows, self.indptr, self.indices, np.abs(self.data))
+        return self.with_values(np.abs(self.data))
 
     def as_scipy(self):
         return csc_array((self.data, self.indices, self.indptr), shape=(self.rows, self.columns))

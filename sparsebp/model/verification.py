@@ -46,12 +46,13 @@ class Test:
 
 def verify(problem: Problem | NonlinearProblem, claim: Claim, tol: float) -> list[Test]:
     """The tests that `claim` must pass: of its certificate, or else of the optimality of its point."""
+    problem = problem.algebraic() or problem
     tests = _Tests(problem, tol)
     with np.errstate(all="ignore"):
         if claim.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
             return tests.of_point(claim)
         if claim.ray is None or not isinstance(problem, Problem):
-            return [Test("certificates given for a linear model", 0, 1, at_least=True)]
+            return [Test("certificates given for an LP or QP", 0, 1, at_least=True)]
         return tests.of_certificate(minimisation(problem), claim.status, claim.x, claim.ray)
 
 

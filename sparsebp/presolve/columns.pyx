@@ -17,7 +17,7 @@ def reduce_columns(Workspace work):
         if work.columns[j].lower == work.columns[j].upper:
             work.fix(j, work.columns[j].lower)
             work.fired[<int> FIXED_COLUMN] += 1
-        else:
+        elif not work.columns[j].curved:
             _follow_cost(work, j)
         j = work.pop(COLUMN)
 
@@ -70,7 +70,7 @@ def absorb_slacks(Workspace work):
     cdef char* widened = <char*> work.scratch(work.count[ROW])
     cdef int i, j
     for j in range(work.count[COLUMN]):
-        if work.columns[j].size == 1 and work.cost[j] == 0:
+        if work.columns[j].size == 1 and work.cost[j] == 0 and not work.columns[j].curved:
             widened[work.entries[work.columns[j].head].line[ROW]] = True
             _absorb(work, j)
     # One copy of a row serves all its slacks.

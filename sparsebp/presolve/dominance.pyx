@@ -32,7 +32,7 @@ def fix_dominated(Workspace work):
         duals[i].upper = INFINITY if finite(work.rows[i].lower) else 0
         duals[i].lower_witness = duals[i].upper_witness = END
     for j in range(columns):
-        if work.columns[j].size == 1:
+        if work.columns[j].size == 1 and not work.columns[j].curved:
             price = _price(work, j, duals)
             _bound_duals(work, j, &price, duals)
     for i in range(rows):
@@ -41,7 +41,7 @@ def fix_dominated(Workspace work):
                 witness[j] = True
         _bind(work, i, &duals[i])
     for j in range(columns):
-        if work.columns[j].size and not witness[j]:
+        if work.columns[j].size and not witness[j] and not work.columns[j].curved:
             price = _price(work, j, duals)
             if not _fix_if_dominated(work, j, &price) and work.columns[j].size > 1:
                 _bound_duals(work, j, &price, duals)

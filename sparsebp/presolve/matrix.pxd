@@ -15,6 +15,8 @@ cdef struct Line:
     double lower, upper, noise, scale
     int head, size
     bint alive
+    # Q touches this column, so `cost` is only a part of its gradient, and no rule may lean on it.
+    bint curved
 
 
 cdef class Matrix:

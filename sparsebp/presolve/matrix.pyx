@@ -17,7 +17,7 @@ cdef enum:
 
 cdef class Matrix:
     def __init__(self, lp):
-        cdef Sparse A = lp.A
+        cdef Sparse A = lp.A, Q = lp.Q
         cdef int j, p
         self.count[ROW], self.count[COLUMN] = A.rows, A.columns
         self.rows = self.lines[ROW] = _new_lines(lp.row_lower, lp.row_upper)
@@ -26,6 +26,7 @@ cdef class Matrix:
         self.entries = <Entry*> resized(NULL, self.room * sizeof(Entry))
         self.effort = EFFORT_PER_ENTRY * (<long long> A.nnz + 1000)
         for j in range(A.columns):
+            self.columns[j].curved = Q is not None and Q.start[j] < Q.start[j + 1]
             for p in range(A.start[j], A.start[j + 1]):
                 if A.value[p] != 0:
                     Matrix.insert(self, A.index[p], j, A.value[p])
@@ -137,7 +138,7 @@ cdef Line* _new_lines(const double[::1] lower, const double[::1] upper) except N
     cdef Line* lines = <Line*> resized(NULL, lower.shape[0] * sizeof(Line))
     cdef int k
     for k in range(lower.shape[0]):
-        lines[k] = Line(lower=lower[k], upper=upper[k], noise=0, scale=1, head=END, size=0, alive=True)
+        lines[k] = Line(lower[k], upper[k], noise=0, scale=1, head=END, size=0, alive=True, curved=False)
     return lines
 
 

@@ -6,7 +6,7 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from sparsebp.presolve.activity cimport Interval, over, times
-from sparsebp.presolve.journal cimport Point, Step, Term
+from sparsebp.presolve.journal cimport Journal, Point, Step, Term
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Line
 from sparsebp.presolve.rounding cimport clamp, doubt, finite, round_off, subtract
 from sparsebp.presolve.workspace cimport (
@@ -34,6 +34,18 @@ def merge_parallel_columns(Workspace work):
     _merge_parallel(work, COLUMN, _merge_columns)
 
 
+def carry_merges(Journal journal, double[::1] x, double[::1] y):
+    """Take a point through the merges, in place. No other rule changes what stays in the model."""
+    cdef const Step* step
+    cdef Py_ssize_t k
+    for k in range(journal.step_count):
+        step = &journal.steps[k]
+        if step.undo == _undo_merge_columns:
+            x[step.other] += step.pivot * x[step.column]
+        elif step.undo == _undo_merge_rows:
+            y[step.column] += step.pivot * y[step.row]
+
+
 cdef int _merge_parallel(Workspace work, int axis, Merge merge) except -1:
     cdef size_t count = work.count[axis], crossing = work.count[1 - axis], size = 2 * count + 1
     cdef size_t room = count * sizeof(Link) + crossing * sizeof(double) + size * sizeof(int)
@@ -45,7 +57,7 @@ cdef int _merge_parallel(Workspace work, int axis, Merge merge) except -1:
     cdef int k, other, tries
     cdef double ratio
     for k in range(work.count[axis]):
-        if lines[k].size == 0:
+        if lines[k].size == 0 or lines[k].curved:
             continue
         links[k].key = _key(work, axis, k)
         bucket = &buckets[(links[k].key >> 32) * size >> 32]

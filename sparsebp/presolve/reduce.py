@@ -8,7 +8,7 @@ from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Lp
 from sparsebp.presolve.columns import absorb_slacks, reduce_columns
 from sparsebp.presolve.dominance import fix_dominated
-from sparsebp.presolve.parallel import merge_parallel_columns, merge_parallel_rows
+from sparsebp.presolve.parallel import carry_merges, merge_parallel_columns, merge_parallel_rows
 from sparsebp.presolve.propagation import propagate_bounds
 from sparsebp.presolve.rows import reduce_rows
 from sparsebp.presolve.substitution import substitute_doubletons, substitute_free_columns
@@ -26,6 +26,8 @@ SWEEPS: tuple[Rule, ...] = (
     merge_parallel_rows,
     propagate_bounds,
 )
+# The others lean on a column's cost, and so leave alone the columns that Q touches.
+_ROW_SWEEPS: tuple[Rule, ...] = (merge_parallel_rows, propagate_bounds)
 MAX_ROUNDS = 20
 # Another round follows one that removed more than this share of the rows and columns.
 PROGRESS = 0.01
@@ -45,13 +47,29 @@ class Reduction:
         self.lp = Lp(work.costs()[self._columns], A, row_lower, row_upper, lower, upper, work.offset)
         self.conflict = work.conflict
         self.counts = work.counts()
+        self._Q = original.Q
+        if self._Q is not None:
+            self._fixed, stays = work.curved_values(), np.zeros(original.c.size, bool)
+            stays[self._columns] = True
+            pull, Q = self._Q.tdot(self._fixed), self._Q.selected(stays, rows_too=True)
+            self.lp.c += pull[self._columns]
+            self.lp.offset += float(pull @ self._fixed) / 2
+            self.lp.Q = Q if Q.nnz else None
+
+    def carry(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
+        """A point of the original model and its row duals, in the reduced one."""
+        x, y = x.copy(), y.copy()
+        carry_merges(self._journal, x, y)
+        return x[self._columns], y[self._rows]
 
     def restore(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         """The primal values and row duals of the original model, from those of the reduced one."""
         rows, columns = self._shape
         full_x, full_y, full_z = np.zeros(columns), np.zeros(rows), np.zeros(columns)
         full_x[self._columns], full_y[self._rows] = x, y
-        full_z[self._columns] = self.lp.c - self.lp.A.tdot(np.ascontiguousarray(y))
+        if self._Q is not None:
+            full_z = self._Q.tdot(full_x + self._fixed)
+        full_z[self._columns] = self.lp.gradient(x) - self.lp.A.tdot(np.ascontiguousarray(y))
         self._journal.undo(full_x, full_y, full_z, np.empty(rows))
         return full_x, full_y
 
@@ -73,18 +91,19 @@ class Reduction:
 def presolve(lp: Lp, should_stop: Callable[[], bool] = lambda: False) -> Reduction:
     """Reduce a copy of `lp`. Once `should_stop`, it ends with what it has."""
     work = Workspace(lp)
-    for rule in _schedule(work):
+    all_curved = lp.Q is not None and bool((lp.Q.indptr[1:] > lp.Q.indptr[:-1]).all())
+    for rule in _schedule(work, _ROW_SWEEPS if all_curved else SWEEPS):
         if work.conflict or should_stop():
             break
         rule(work)
     return Reduction(lp, work)
 
 
-def _schedule(work: Workspace) -> Iterator[Rule]:
+def _schedule(work: Workspace, sweeps: tuple[Rule, ...]) -> Iterator[Rule]:
     yield from _queued(work)
     for _ in range(MAX_ROUNDS):
         before = work.remaining_lines
-        for sweep in SWEEPS:
+        for sweep in sweeps:
             yield sweep
             work.queue_postponed()
             yield from _queued(work)

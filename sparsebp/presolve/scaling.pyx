@@ -15,8 +15,8 @@ def equilibrate(Sparse A):
 
     Each pass divides every row, then every column, by the geometric mean of its extreme entries.
     """
-    rows, columns, data = np.ones(A.rows), np.ones(A.columns), np.empty(A.nnz)
-    cdef double[::1] R = rows, C = columns, scaled = data
+    rows, columns = np.ones(A.rows), np.ones(A.columns)
+    cdef double[::1] R = rows, C = columns
     cdef double[::1] least = np.empty(A.rows), most = np.empty(A.rows)
     cdef int i, j, p, sweep
     cdef double size, low, high, factor, moved = 0
@@ -37,6 +37,14 @@ def equilibrate(Sparse A):
                 C[j] = factor
         if moved < 1.3:
             break
+    return rows, columns, _finish(A, R, C, least, most)
+
+
+cdef _finish(Sparse A, double[::1] R, double[::1] C, double[::1] least, double[::1] most):
+    """Round the factors, with a largest entry near 1 in each row, and return the scaled values."""
+    data = np.empty(A.nnz)
+    cdef double[::1] scaled = data
+    cdef int i, j, p
     for j in range(A.columns):
         C[j] = power_of_two(C[j])
     _row_extremes(A, C, least, most)
@@ -45,7 +53,41 @@ def equilibrate(Sparse A):
     for j in range(A.columns):
         for p in range(A.start[j], A.start[j + 1]):
             scaled[p] = A.value[p] * R[A.index[p]] * C[j]
-    return rows, columns, data
+    return data
+
+
+def equilibrate_curved(Sparse A, Sparse Q):
+    """As `equilibrate`, by Ruiz's (2001) passes over [[Q, Aᵀ], [A, 0]], which heed only the largest entries."""
+    rows, columns = np.ones(A.rows), np.ones(A.columns)
+    cdef double[::1] R = rows, C = columns, of_row = np.empty(A.rows), of_column = np.empty(A.columns)
+    cdef int i, j, p, sweep
+    cdef double size, high, moved
+    for sweep in range(MOST_PASSES):
+        of_row[:] = 0
+        for j in range(A.columns):
+            high = 0
+            for p in range(Q.start[j], Q.start[j + 1]):
+                high = max(high, fabs(Q.value[p]) * C[Q.index[p]] * C[j])
+            for p in range(A.start[j], A.start[j + 1]):
+                i = A.index[p]
+                size = fabs(A.value[p]) * R[i] * C[j]
+                high, of_row[i] = max(high, size), max(of_row[i], size)
+            of_column[j] = high
+        moved = max(_divide_by_roots(R, of_row), _divide_by_roots(C, of_column))
+        if moved < 1.3:
+            break
+    return rows, columns, _finish(A, R, C, np.empty(A.rows), of_row)
+
+
+cdef double _divide_by_roots(double[::1] factors, const double[::1] sizes) noexcept:
+    """Returns how far the sizes were from 1."""
+    cdef double moved = 1
+    cdef Py_ssize_t k
+    for k in range(sizes.shape[0]):
+        if sizes[k] > 0:
+            factors[k] /= sqrt(sizes[k])
+            moved = max(moved, max(sizes[k], 1 / sizes[k]))
+    return moved
 
 
 def extreme_sizes(const double[::1] values):

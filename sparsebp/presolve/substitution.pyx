@@ -35,8 +35,10 @@ def substitute_doubletons(Workspace work):
         e, other = row.head, work.entries[row.head].next[ROW]
         if _column(work, e).size > _column(work, other).size:
             e, other = other, e
-        if not _is_stable(work, e):
+        if _column(work, e).curved or not _is_stable(work, e):
             e, other = other, e
+        if _column(work, e).curved or (_column(work, other).curved and not _is_stable(work, e)):
+            continue
         if _added_entries(work, e) <= 0:
             _pass_bounds(work, e, other)
             _substitute(work, e)
@@ -58,10 +60,10 @@ def substitute_free_columns(Workspace work):
     cdef Measured* measured = <Measured*> work.scratch(work.count[ROW] * sizeof(Measured))
     cdef int j
     for j in range(work.count[COLUMN]):
-        if work.columns[j].size == 1 and _is_free(work, j, measured):
+        if work.columns[j].size == 1 and not work.columns[j].curved and _is_free(work, j, measured):
             _free_singleton(work, j)
     for j in range(work.count[COLUMN]):
-        if 1 < work.columns[j].size <= MOST_UPDATES and work.effort > 0:
+        if 1 < work.columns[j].size <= MOST_UPDATES and work.effort > 0 and not work.columns[j].curved:
             _free_column(work, j, measured)
 
 

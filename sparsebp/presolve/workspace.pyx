@@ -63,6 +63,16 @@ cdef class Workspace(Matrix):
             c[j] = self.cost[j]
         return result
 
+    def curved_values(self):
+        """The values of the curved columns that were removed, which only fixing does; 0 for all others."""
+        result = np.zeros(self.count[COLUMN])
+        cdef double[::1] x = result
+        cdef int j
+        for j in range(self.count[COLUMN]):
+            if self.columns[j].curved and not self.columns[j].alive:
+                x[j] = self.columns[j].lower
+        return result
+
     def has_work(self):
         return self.queues[ROW].size + self.queues[COLUMN].size > 0 and not self.conflict
 
@@ -201,6 +211,7 @@ cdef class Workspace(Matrix):
             for p in range(step.size):
                 self.shift_row(terms[p].index, terms[p].value * value, fabs(terms[p].value) * noise)
         self.remove(COLUMN, j)
+        self.columns[j].lower = self.columns[j].upper = value
         return 0
 
 
@@ -213,9 +224,9 @@ cdef void _undo_tighten(const Step* step, const Term* terms, Point* point) noexc
 
 
 cdef void _undo_fix(const Step* step, const Term* terms, Point* point) noexcept:
-    """`pivot` holds the cost."""
+    """`pivot` holds the cost, and z_j starts as (Qx)_j."""
     point.x[step.column] = step.value
-    point.z[step.column] = step.pivot - dot(terms, step.size, point.y)
+    point.z[step.column] += step.pivot - dot(terms, step.size, point.y)
 
 
 cdef bint _uncross(Line* line) noexcept:

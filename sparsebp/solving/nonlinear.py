@@ -1,5 +1,7 @@
 """The path of an NLP: standard form, method, and the Kuhn-Tucker test on the user's problem."""
 
+import copy
+
 import numpy as np
 
 from sparsebp.methods.driver import Iterate, Method, drive
@@ -11,15 +13,22 @@ from sparsebp.model.optimality import Audit
 from sparsebp.model.result import Result, Status
 from sparsebp.presolve.nonlinear import StandardNlp
 from sparsebp.solving.run import Run
+from sparsebp.solving.start import starting_point
 
 
 def solve_nonlinear(problem: NonlinearProblem, run: Run) -> Result:
     require_ordered_bounds(problem)
+    if (start := starting_point(problem, run)) is not None:
+        problem = copy.copy(problem)
+        problem.x0 = start[0]
     model = StandardNlp(Functions(problem))
     run.sense = model.functions.sense
     run.say(f"Model: {model.rows} rows, {problem.x0.size} columns")
-    if run.options.explain:
-        run.warnings.append("explain is ignored: it serves LPs, solved without step or slack_free")
+    for option in ("explain", "polish"):
+        if getattr(run.options, option):
+            run.warnings.append(
+                f"{option} is ignored: it serves LPs and convex QPs, without step or slack_free"
+            )
     run.begin_method()
 
     def judge(point: Iterate) -> Status | None:
@@ -32,10 +41,10 @@ def solve_nonlinear(problem: NonlinearProblem, run: Run) -> Result:
         # Later on, methods shorten their steps instead.
         raise InputError(f"{error} at the starting point") from None
     if isinstance(best := outcome.best, Audited):
-        return run.result(outcome.status, outcome.cause, best.x, best.u, best.audit)
+        return run.result(problem, outcome.status, outcome.cause, best.x, best.u, best.audit)
     duals, unknown = np.full(model.rows, np.nan), np.array([np.nan])
     unmeasured = Audit(np.nan, duals, np.full(problem.x0.size, np.nan), unknown, unknown, unknown, unknown)
-    return run.result(outcome.status, outcome.cause, problem.x0.copy(), duals, unmeasured)
+    return run.result(problem, outcome.status, outcome.cause, problem.x0.copy(), duals, unmeasured)
 
 
 def _method(model: StandardNlp, run: Run) -> Method:

@@ -1,4 +1,4 @@
-"""One run of a method on an LP: presolve, standard form, iterations, postsolve, audit."""
+"""One run of a method on an LP or a convex QP: presolve, standard form, iterations, postsolve, audit."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -50,11 +50,21 @@ def reduce(lp: Lp, run: Run) -> Reduction | None:
     return reduction
 
 
-def optimise(lp: Lp, reduction: Reduction | None, run: Run, judge: Judge, tol: float) -> Answer:
+def optimise(
+    lp: Lp,
+    reduction: Reduction | None,
+    run: Run,
+    judge: Judge,
+    tol: float,
+    start: tuple[Vector, Vector] | None = None,
+    standardise: Callable[[Lp], StandardForm] = StandardForm,
+) -> Answer:
     """Run the chosen method until `judge` is content, or else return the best point seen."""
     if reduction is not None and reduction.conflict:
         reduction = None
-    form = StandardForm(lp if reduction is None else reduction.lp)
+    form = standardise(lp if reduction is None else reduction.lp)
+    if start is not None:
+        form.model.start = form.carry(*(start if reduction is None else reduction.carry(*start)))
     verdicts: list[Answer] = []
 
     def restore(x: Vector, u: Vector) -> Answer:

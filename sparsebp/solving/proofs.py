@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -21,7 +22,7 @@ _MAGNIFICATIONS = 2
 
 
 class Diagnosis:
-    """Why an LP has no optimum. The search runs once at most, with the user's method."""
+    """Why an LP or QP has no optimum. The search runs once at most, with the user's method."""
 
     def __init__(self, lp: Lp, run: Run) -> None:
         self._lp, self._run = lp, run
@@ -30,13 +31,21 @@ class Diagnosis:
         # The point of the LP that stands at the origin of the auxiliary problem.
         self._centre = np.zeros(lp.A.columns)
 
+    @cached_property
+    def _flat(self) -> Lp:
+        return self._lp.without_curvature()
+
+    @property
+    def knows_a_ray(self) -> bool:
+        return self._ray is not None
+
     def farkas(self, y: Vector) -> Vector | None:
         return farkas_ray(self._lp, y, self._run.core)
 
     def has_ray(self, direction: Vector) -> bool:
         """Whether an improving ray is known, once `direction` has been tried."""
         if self._ray is None:
-            self._ray = improving_ray(self._lp, direction, self._run.core)
+            self._ray = improving_ray(self._flat, direction, self._run.core)
         return self._ray is not None
 
     def verdict(self, best: Answer | None = None) -> Answer | None:
@@ -55,7 +64,7 @@ class Diagnosis:
         if answer.status == Status.OPTIMAL:
             anchor = answer
             if self._ray is None:
-                answer = self._solve("the steepest ray", steepest_ray(lp), self._recession)
+                answer = self._solve("the steepest ray", steepest_ray(self._flat), self._recession)
             if self._ray is not None:
                 return anchor.proving(Status.UNBOUNDED, self._ray)
         if answer.status in (Status.OPTIMAL, Status.NUMERICAL_ERROR):

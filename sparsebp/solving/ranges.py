@@ -18,6 +18,8 @@ def report_ranges(lp: Lp, run: Run) -> None:
         "row bounds": np.concatenate((lp.row_lower, lp.row_upper)),
         "column bounds": np.concatenate((lp.lower, lp.upper)),
     }
+    if lp.Q is not None:
+        kinds["Q"] = lp.Q.data
     spans, extreme = [], []
     for kind, values in kinds.items():
         least, most = extreme_sizes(values)

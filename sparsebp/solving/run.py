@@ -14,6 +14,7 @@ from sparsebp.model.arrays import Vector
 from sparsebp.model.interrupts import deferring_ctrl_c
 from sparsebp.model.optimality import Audit
 from sparsebp.model.options import Options
+from sparsebp.model.problem import BaseProblem
 from sparsebp.model.result import Explanation, Iteration, Result, Status
 
 _HEADER = f"{'iter':>5} {'objective':>17} {'primal':>9} {'dual':>9} {'gap':>9} {'step':>9} {'seconds':>8}"
@@ -34,9 +35,12 @@ _UNEXPLAINED = {
 
 
 class Run:
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, core: Core | None = None) -> None:
+        """`core` is that of an earlier solve, whose factors it holds."""
         self.options, self.tol = options, options.tolerance
-        self.core = Core(threads=min(options.threads or available_cores(), available_cores()))
+        self.core, cores = core or Core(), available_cores()
+        self.core.threads = min(options.threads or cores, cores)
+        self.core.analyses, self.core.factorizations, self.core.seconds = 0, 0, 0.0
         self._started = perf_counter()
         self.core.deadline = self._started + (math.inf if options.time_limit is None else options.time_limit)
         self.presolve_seconds = 0.0
@@ -103,7 +107,14 @@ class Run:
         return Status.TIME_LIMIT if perf_counter() >= self.core.deadline else None
 
     def result(
-        self, status: Status, cause: str, x: Vector, y: Vector, audit: Audit, ray: Vector | None = None
+        self,
+        problem: BaseProblem,
+        status: Status,
+        cause: str,
+        x: Vector,
+        y: Vector,
+        audit: Audit,
+        ray: Vector | None = None,
     ) -> Result:
         total = perf_counter() - self._started
         advice = None if self.options.explain else _UNEXPLAINED.get(status)
@@ -136,4 +147,6 @@ class Run:
             primal_residual=audit.primal_residual,
             dual_residual=audit.dual_residual,
             gap=audit.gap,
+            row_names=tuple(problem.row_names),
+            column_names=tuple(problem.column_names),
         )

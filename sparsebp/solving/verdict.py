@@ -1,20 +1,29 @@
-"""The verdict on an LP: an audited optimum, a verified certificate, or an honest failure."""
+"""The verdict on an LP or a convex QP: an audited optimum, a verified certificate, or an honest failure."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from sparsebp.linalg.core import Breakdown, OutOfTime
 from sparsebp.methods.driver import Iterate
+from sparsebp.model.arrays import Vector
 from sparsebp.model.certificates import crossed_bound
 from sparsebp.model.problem import Lp
 from sparsebp.model.result import Status
 from sparsebp.model.vectors import norm
 from sparsebp.presolve.reduce import RAY_LENGTH
+from sparsebp.presolve.standard import StandardForm
 from sparsebp.solving.optimise import Answer, Restore, optimal, optimise, origin, reduce
 from sparsebp.solving.proofs import Diagnosis
 from sparsebp.solving.run import Run
 
 
-def decide(lp: Lp, run: Run) -> Answer:
+def decide(
+    lp: Lp,
+    run: Run,
+    start: tuple[Vector, Vector] | None = None,
+    standardise: Callable[[Lp], StandardForm] = StandardForm,
+) -> Answer:
     """Solve `lp`. Neither presolve nor a method has the last word: every status is checked on `lp` itself."""
     if crossed_bound(lp) is not None:
         return origin(lp, run.tol).proving(Status.INFEASIBLE, np.zeros(lp.A.rows))
@@ -28,7 +37,10 @@ def decide(lp: Lp, run: Run) -> Answer:
             if proved := diagnosis.verdict():
                 return proved
             run.say("No proof was found; solving without presolve")
-        best = optimise(lp, reduction, run, _Watch(diagnosis, run.tol), run.tol)
+        best = optimise(lp, reduction, run, _Watch(diagnosis, run.tol), run.tol, start, standardise)
+        if start is not None and best.status == Status.NUMERICAL_ERROR and not diagnosis.knows_a_ray:
+            run.warnings.append("the start led nowhere, so the method began again without it")
+            best = optimise(lp, reduction, run, _Watch(diagnosis, run.tol), run.tol, None, standardise)
         return (best.status == Status.NUMERICAL_ERROR and diagnosis.verdict(best)) or best
     except (OutOfTime, KeyboardInterrupt) as stop:
         best = best or origin(lp, run.tol)

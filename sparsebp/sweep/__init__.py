@@ -1,1 +1,1 @@
-"""Benchmarks and cross-checks. The only code that knows HiGHS and Ipopt."""
+"""Benchmarks and cross-checks. The only code that knows HiGHS, Ipopt and PIQP."""

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from sparsebp.formats import read
 from sparsebp.formats.text import load_bytes
@@ -163,6 +164,9 @@ def _load(
 def _solve(highs: Any, peer: str, read_seconds: float) -> PeerAnswer:
     # The process has one pool of threads, which refuses a run that asks for another size.
     highs.resetGlobalScheduler(True)
+    if peer != "highs-hipo" and highs.getHessianNumNz():
+        # Only a reference run comes here: a QP is for HiGHS's active-set method.
+        highs.setOptionValue("solver", "choose")
     start = time.perf_counter()
     highs.run()
     seconds = time.perf_counter() - start
@@ -221,6 +225,9 @@ def _pass_arrays(highs: Any, problem: Problem) -> bool:
         *(problem.c, problem.lower, problem.upper, problem.row_lower, problem.row_upper),
         *(A.indptr, A.indices, A.data, np.zeros(columns, np.int32)),
     )
+    if problem.Q is not None and not _failed(status):
+        Q, triangular = sp.tril(problem.Q, format="csc"), int(highspy.HessianFormat.kTriangular)
+        status = highs.passHessian(columns, Q.nnz, triangular, Q.indptr, Q.indices, Q.data)
     return not _failed(status)
 
 

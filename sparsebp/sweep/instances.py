@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sparsebp.model.errors import InputError
 
-_MODEL_SUFFIXES = (".mps", ".nl")
+_MODEL_SUFFIXES = (".mps", ".qps", ".nl")
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 # The largest error of an answer that counts as right.
 ACCEPTED_ERROR = 1e-6

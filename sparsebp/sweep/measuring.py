@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
@@ -21,6 +21,7 @@ from sparsebp.sweep.isolation import Allow, peak_bytes
 from sparsebp.sweep.jobs import Job, Reply
 from sparsebp.sweep.judging import judge, judge_nonlinear
 from sparsebp.sweep.nonlinear import is_as_good, is_kuhn_tucker_point
+from sparsebp.sweep.piqp import PIQP, run_piqp
 from sparsebp.sweep.solvers import IPOPT, Solver
 from sparsebp.sweep.warming import rehearse
 
@@ -38,7 +39,9 @@ def measure(job: Job, path: Path, toy: Path, allow: Allow) -> Reply:
     assert solver is not None
     if not rehearse(solver.name, toy, settings.threads):
         return {"status": "wrong_algorithm", "note": "HiGHS's log names another algorithm"}
-    once = _run_highs if solver.name in PEERS else _run_ipopt if solver.name == IPOPT else _run_ours
+    once = {**dict.fromkeys(PEERS, _run_highs), IPOPT: _run_ipopt, PIQP: _run_piqp}.get(
+        solver.name, _run_ours
+    )
     attempt = partial(once, job, solver, path, allow)
     runs = [attempt()]
     wanted = settings.repeat + (runs[0]["seconds"] < _SHORT_SECONDS)
@@ -144,6 +147,16 @@ def _run_highs(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
         "peak_bytes": peak_bytes(),
         "note": "; ".join(filter(None, notes)),
     }
+
+
+def _run_piqp(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
+    problem, read_seconds = _read(job, path, allow)
+    assert isinstance(problem, sparsebp.Problem)
+    _start_clock(job, allow)()
+    answer = run_piqp(problem, job.settings.tol)
+    allow(job.settings.patience)
+    reply = asdict(answer) | {"read_seconds": read_seconds, "peak_bytes": peak_bytes()}
+    return reply | judge(job.expected, answer.status, answer.objective)
 
 
 def _run_ipopt(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:

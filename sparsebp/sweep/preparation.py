@@ -41,6 +41,7 @@ def survey(job: Job, path: Path) -> Reply:
     nonzeros = problem.A.nnz if isinstance(problem, Problem) else problem.expressions.jacobian.nnz()
     return reply | {
         "nonlinear": isinstance(problem, NlProblem),
+        "quadratic": isinstance(problem, Problem) and problem.Q is not None,
         "rows": len(problem.row_lower),
         "columns": len(problem.lower),
         "nonzeros": int(nonzeros),

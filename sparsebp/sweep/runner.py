@@ -138,7 +138,9 @@ class Sweep:
         for solver in file.solvers:
             # Our reader's failure is not a peer's, where the file is known to have an answer.
             peer_may_try = solver.name in PEERS and file.job.expected.status in VERDICTS
-            if not solver.suits(survey.get("nonlinear", file.job.suffix == ".nl")):
+            if not solver.suits(
+                survey.get("nonlinear", file.job.suffix == ".nl"), survey.get("quadratic", False)
+            ):
                 rows.append(file.record(solver, {"status": NOT_APPLICABLE}))
             elif "status" in survey and not peer_may_try:
                 rows.append(file.record(solver, {"status": survey["status"], "note": survey.get("note", "")}))

@@ -7,10 +7,12 @@ from typing import Any
 from sparsebp.model.errors import InputError
 from sparsebp.model.options import METHODS, parse_options
 from sparsebp.sweep.highs import PEERS
+from sparsebp.sweep.piqp import PIQP
 
 IPOPT = "ipopt"
-LP_SOLVERS = (*METHODS, *PEERS)
+LP_SOLVERS = (*METHODS, *PEERS, PIQP)
 NLP_SOLVERS = (*(method for method in METHODS if method != "dikin"), IPOPT)
+QP_SOLVERS = (*NLP_SOLVERS[:-1], "highs-hipo", PIQP)
 SOLVERS = (*LP_SOLVERS, IPOPT)
 _SET_BY_THE_SWEEP = ("method", "time_limit", "threads")
 
@@ -21,8 +23,8 @@ class Solver:
     name: str
     options: dict[str, Any] = field(default_factory=dict)
 
-    def suits(self, nonlinear: bool) -> bool:
-        return self.name in (NLP_SOLVERS if nonlinear else LP_SOLVERS)
+    def suits(self, nonlinear: bool, quadratic: bool = False) -> bool:
+        return self.name in (NLP_SOLVERS if nonlinear else QP_SOLVERS if quadratic else LP_SOLVERS)
 
 
 def parse_solvers(text: str) -> list[Solver]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from sparsebp.sweep.highs import PEERS
+from sparsebp.sweep.piqp import PIQP
 from sparsebp.sweep.records import Record
 from sparsebp.sweep.solvers import IPOPT
 from sparsebp.sweep.statistics import paired_ratio, ratio, runs_of
@@ -25,8 +26,8 @@ def linear_summary(records: list[Record], solvers: list[str]) -> Iterator[str]:
     if not solvers:
         return
     peers = [solver for solver in solvers if solver in PEERS]
-    base = "highs-ipx" if "highs-ipx" in peers else (peers or solvers)[0]
-    rivals = {base: [base]}
+    base = "highs-ipx" if "highs-ipx" in peers else (peers or [PIQP] * (PIQP in solvers) or solvers)[0]
+    rivals = {name: [name] for name in (base, PIQP) if name in solvers}
     if len(peers) > 1:
         rivals["best HiGHS"] = peers
     if set(_INTERIOR) <= set(peers):

@@ -19,7 +19,7 @@ from sparsebp.sweep.measuring import measure
 from sparsebp.sweep.preparation import reference, survey, unpack
 from sparsebp.sweep.warming import load_everything
 
-_PACKAGES = ("numpy", "scipy", "scikit-sparse", "cvxopt", "highspy", "casadi")
+_PACKAGES = ("numpy", "scipy", "scikit-sparse", "cvxopt", "highspy", "casadi", "piqp")
 _DEFAULT_MEMORY_SHARE = 0.8
 
 

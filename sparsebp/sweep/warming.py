@@ -7,8 +7,10 @@ import numpy as np
 import sparsebp
 from sparsebp.model.nonlinear import as_nonlinear
 from sparsebp.model.options import METHODS
+from sparsebp.model.problem import Problem, rebuilt
 from sparsebp.sweep.highs import PEERS, logs_its_algorithm, why_unavailable
 from sparsebp.sweep.ipopt import why_no_ipopt
+from sparsebp.sweep.piqp import PIQP, run_piqp, why_no_piqp
 from sparsebp.sweep.solvers import NLP_SOLVERS
 
 
@@ -28,12 +30,23 @@ def load_everything(toy: Path, nonlinear: bool) -> None:
             sparsebp.solve(as_nonlinear(problem), method, threads=1, max_iterations=3)
     else:
         why_unavailable("highs-hipo")
+        why_no_piqp()
+        for _ in range(8):
+            sparsebp.solve(_curved(toy), threads=1)
+
+
+def _curved(toy: Path) -> Problem:
+    problem = sparsebp.read(toy)
+    assert isinstance(problem, Problem)
+    return rebuilt(problem, Q=np.eye(problem.c.size) + 1)
 
 
 def rehearse(name: str, toy: Path, threads: int) -> bool:
     """Read and solve the toy. False if a peer runs another algorithm than the one named."""
     if name in PEERS:
         return logs_its_algorithm(name, toy, threads)
+    if name == PIQP:
+        run_piqp(_curved(toy))
     if name in METHODS:
         sparsebp.solve(sparsebp.read(toy), name, threads=threads, max_iterations=20)
     return True

@@ -28,7 +28,6 @@ def test_integer_columns_stay_integer(root, tmp_path, capsys):
         ("ranges.mps", "out.txt", "must end in .mps or .lp"),
         ("ranges.mps", "missing/out.lp", "missing"),
         ("truncated.mps", "kept.lp", "cut off"),
-        ("quadobj.qps", "kept.lp", "quadratic"),
         ("disc.nl", "kept.lp", "only a linear"),
     ],
 )

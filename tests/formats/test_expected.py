@@ -19,14 +19,10 @@ def expectations(folder):
 def mismatch(folder, expected, presolve):
     """What was found instead of the expected outcome, or None."""
     path = folder / expected["file"]
-    quadratic = expected["note"].startswith("quadratic") or path.suffix == ".qps"
     try:
         problem = sparsebp.read(path)
     except InputError as error:
-        foreseen = expected["status"] in ("error", "") or (quadratic and "quadratic" in error.cause)
-        return None if foreseen and error.line else str(error)
-    if quadratic:
-        return "a quadratic model was read as an LP"
+        return None if expected["status"] in ("error", "") and error.line else str(error)
     result = sparsebp.solve(problem, presolve=presolve)
     if result.status not in (
         [expected["status"]] if expected["status"] else ["optimal", "infeasible", "unbounded"]

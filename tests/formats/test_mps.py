@@ -29,11 +29,14 @@ def check_with_scipy(folder, expected):
     from scipy.optimize import milp
 
     path = folder / expected["file"]
-    if expected["status"] == "error" or "quadratic" in expected["note"] or path.suffix == ".qps":
+    if expected["status"] == "error":
         with pytest.raises(InputError, match=path.name + r":\d+: "):
             sparsebp.read(path)
         return
     p = sparsebp.read(path)
+    assert (p.Q is not None) == ("quadratic" in expected["note"] or path.suffix == ".qps")
+    if p.Q is not None:
+        return
     if p.c.size == 0:
         assert p.offset == float(expected["objective"])
         return

@@ -18,7 +18,7 @@ _FOLDERS = re.compile(r"(?<![\w/:.)|])(?:/|[A-Za-z]:\\)(?=\S)(?:[^/\\:'\"\n,;()]
 
 
 def is_peer(solver: str) -> bool:
-    return solver.startswith(("highs", "ipopt"))
+    return solver.startswith(("highs", "ipopt", "piqp"))
 
 
 def outcome(run: Record) -> str:

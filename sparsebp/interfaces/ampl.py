@@ -1,0 +1,116 @@
+"""The AMPL solver protocol (D. M. Gay, "Hooking Your Solver to AMPL"): options in, and a .sol file out."""
+
+import math
+import re
+import shlex
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sparsebp import __version__
+from sparsebp.model.errors import InputError
+from sparsebp.model.options import parse_options
+from sparsebp.model.result import Result, Status
+
+# Each status within its range of solve_result_num: solved, infeasible, unbounded, limit, failure.
+_CODES = {
+    Status.OPTIMAL: 0,
+    Status.INFEASIBLE: 200,
+    Status.LOCALLY_INFEASIBLE: 201,
+    Status.UNBOUNDED: 300,
+    Status.ITERATION_LIMIT: 400,
+    Status.TIME_LIMIT: 401,
+    Status.INTERRUPTED: 402,
+    Status.NUMERICAL_ERROR: 500,
+}
+_ALIASES = {
+    "timelim": "time_limit",
+    "timelimit": "time_limit",
+    "maxit": "max_iterations",
+    "max_iter": "max_iterations",
+}
+_SWITCHES = ("presolve", "polish", "slack_free", "relax", "outlev", "rc")
+_NUMBERS = ("tau", "step", "alpha", "tol", "time_limit", "max_iterations", "threads")
+_WORDS = ("method", "transform", "start")
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The keywords of `solve`, and the options that concern only this protocol."""
+
+    keywords: dict[str, Any]
+    relax: bool
+    log: bool
+    reduced_costs: bool
+
+
+def parse_request(environment: str, arguments: list[str]) -> Request:
+    """Options as `name=value` or `name value`, or a switch alone. The command line has the last word."""
+    try:
+        words = shlex.split(re.sub(r"\s*=\s*", "=", environment))
+    except ValueError as error:
+        raise InputError(f"sparsebp_options cannot be read: {str(error).lower()}") from None
+    given = _settings(words) | _settings(arguments)
+    relax, log, reduced_costs = (given.pop(name, False) for name in ("relax", "outlev", "rc"))
+    # A .sol file is always written.
+    given.pop("wantsol", None)
+    parse_options(given)
+    return Request(given, relax, log, reduced_costs)
+
+
+def _settings(words: list[str]) -> dict[str, Any]:
+    settings, rest = {}, words[::-1]
+    while rest:
+        name, equals, text = rest.pop().partition("=")
+        name = _ALIASES.get(name.lower(), name.lower())
+        if name not in (known := (*_WORDS, *_NUMBERS, *_SWITCHES, "wantsol")):
+            raise InputError(f"unknown option {name!r}; the options are {', '.join(known)}")
+        if not equals:
+            alone = name in _SWITCHES and not (rest and (rest[-1].isdigit() or rest[-1].lower() in _TRUTHS))
+            if not (alone or rest):
+                raise InputError(f"the option {name} has no value")
+            text = "1" if alone else rest.pop()
+        settings[name] = _value(name, text)
+    return settings
+
+
+def _value(name: str, text: str) -> Any:
+    if name in _WORDS:
+        return text
+    if name in _SWITCHES and text.lower() in _TRUTHS:
+        return _TRUTHS[text.lower()]
+    try:
+        number = float(text)
+    except ValueError:
+        raise InputError(f"the option {name} must be a number, not {text!r}") from None
+    return number != 0 if name in _SWITCHES else int(number) if number.is_integer() else number
+
+
+def message(result: Result) -> str:
+    """What the modelling system shows its user. A blank line would end it."""
+    lines = [f"sparsebp {__version__}: {result.status}; {result.iterations} iterations of {result.method}"]
+    if result.status == Status.OPTIMAL:
+        lines[0] += f"; objective {result.objective:.12g}"
+    else:
+        lines.append(result.message)
+    return "\n".join([*lines, *(f"warning: {warning}" for warning in result.warnings)])
+
+
+def solution_text(result: Result, first_line: bytes, reduced_costs: bool) -> str:
+    """The .sol file. It repeats the options in the first line of the .nl file."""
+    words = first_line[1:].partition(b"#")[0].decode("ascii", "replace").split()
+    count = int(words[0]) if words and words[0].isdigit() and int(words[0]) < len(words) else 0
+    echoed = words[1 : count + 1] if count else ["1", "1", "0"]
+    # With a second option of 3, a tolerance follows, and counts as two more.
+    tolerance = words[count + 1 : count + 2] if echoed[1:2] == ["3"] else []
+    duals = result.row_duals if np.isfinite(result.row_duals).all() else result.row_duals[:0]
+    sizes = result.row_duals.size, duals.size, result.x.size, result.x.size
+    lines = [message(result), "", "Options", len(echoed) + 2 * len(tolerance), *echoed, *sizes, *tolerance]
+    lines += [*duals.tolist(), *result.x.tolist(), f"objno 0 {_CODES[result.status]}"]
+    if reduced_costs:
+        costs = [f"{j} {cost}" for j, cost in enumerate(result.reduced_costs.tolist()) if math.isfinite(cost)]
+        # Kind 4 is a real number for each variable, and 3 the length of the name with its end.
+        lines += [f"suffix 4 {len(costs)} 3 0 0", "rc", *costs]
+    return "".join(f"{line}\n" for line in lines)

@@ -1,0 +1,73 @@
+"""`sparsebp.Solver`: one model, solved again and again as its numbers change."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sparsebp.linalg.core import Core
+from sparsebp.model.certificates import crossed_bound
+from sparsebp.model.errors import InputError
+from sparsebp.model.options import parse_options
+from sparsebp.model.problem import Lp, Problem, minimisation, rebuilt
+from sparsebp.model.result import Result, Status
+from sparsebp.model.sparse import Sparse
+from sparsebp.presolve.standard import StandardForm
+from sparsebp.solving.frame import Frame
+from sparsebp.solving.linear import is_nonconvex, solve_linear
+from sparsebp.solving.run import Run
+
+_NUMBERS = ("c", "A", "Q", "offset", "row_lower", "row_upper", "lower", "upper")
+
+
+class Solver:
+    """A copy of an LP or a convex QP, with its symbolic analysis and its last optimum.
+
+    The options are those of `solve`. Presolve is off unless asked for: its result depends on the numbers,
+    so with it every solve has an analysis of its own.
+    """
+
+    def __init__(self, problem: Problem, method: str | None = None, **options: Any) -> None:
+        if not isinstance(problem, Problem):
+            raise InputError(f"Solver takes a Problem, not a {type(problem).__name__}")
+        self._options = {"presolve": False, "method": method, **options}
+        parse_options(self._options)
+        self._problem, self._core = rebuilt(problem), Core()
+        self._frame = Frame(*self._problem.A.shape, self._core)
+        self._convex: Sparse | None = None
+
+    def update(self, **numbers: Any) -> None:
+        """Replace any of c, A, Q, offset, row_lower, row_upper, lower and upper. The sizes must stay."""
+        if unknown := numbers.keys() - set(_NUMBERS):
+            raise InputError(f"update takes {', '.join(_NUMBERS)}, but not {min(unknown)}")
+        self._problem = rebuilt(self._problem, **numbers)
+
+    def solve(self, **options: Any) -> Result:
+        """Solve from the last optimum, or cold with `start=None`. The options hold for this solve only."""
+        run = Run(parse_options(self._options | options), self._core)
+        if run.options.needs_functions:
+            raise InputError(
+                "Solver does not take step, slack_free, or alpha and transform for each variable"
+            )
+        with run.under_way():
+            lp = minimisation(self._problem)
+            self._require_convex(lp, run)
+            standardise = StandardForm if run.options.presolve else self._frame.standardise
+            result = solve_linear(self._problem, lp, run, standardise)
+        if result.status == Status.OPTIMAL:
+            # The caller may write into the arrays that it gets.
+            self._options["start"] = replace(result, x=result.x.copy(), row_duals=result.row_duals.copy())
+        return result
+
+    def _require_convex(self, lp: Lp, run: Run) -> None:
+        """The test of Q takes an analysis of its own, so it is repeated only when Q has changed."""
+        known, Q = self._convex, lp.Q
+        parts = ("indptr", "indices", "data")
+        same = known is not None and Q is not None and run.options.method != "dikin"
+        if same and all(np.array_equal(getattr(known, part), getattr(Q, part)) for part in parts):
+            return
+        if is_nonconvex(lp, run):
+            raise InputError(
+                "Solver needs a convex objective; sparsebp.solve finds a local optimum of this one"
+            )
+        self._convex = None if run.core.should_stop() or crossed_bound(lp) is not None else Q

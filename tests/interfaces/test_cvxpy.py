@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+cp = pytest.importorskip("cvxpy")
+from sparsebp.interfaces.cvxpy import SPARSEBP  # noqa: E402
+
+
+def model(kind):
+    x, y = cp.Variable(3, bounds=[0, 4]), cp.Variable()
+    rows = [x[0] + x[1] + x[2] == 5, x[0] - y <= 1, x[1] + 2 * y <= 4.5, x[2] >= 0.5]
+    gain = np.array([3, 2, -1]) @ x + 0.5 * y + 7
+    objectives = {
+        "lp": cp.Maximize(gain),
+        "qp": cp.Maximize(gain - cp.quad_form(x, np.eye(3) + 0.5) / 4 - cp.square(y - 1)),
+        "least squares": cp.Minimize(cp.sum_squares(x - 3) + cp.abs(y)),
+        "infeasible": cp.Minimize(gain),
+        "unbounded": cp.Maximize(gain + cp.Variable(nonneg=True)),
+    }
+    return cp.Problem(objectives[kind], rows + [y >= 9] * (kind == "infeasible"))
+
+
+def answers(problem):
+    return np.hstack(
+        [problem.value, *(v.value for v in problem.variables()), *(c.dual_value for c in problem.constraints)]
+    )
+
+
+@pytest.mark.parametrize("method", ["primal-dual", "stable"])
+@pytest.mark.parametrize("kind", ["lp", "qp", "least squares", "infeasible", "unbounded"])
+def test_the_answers_are_clarabels(kind, method):
+    ours, usual = model(kind), model(kind)
+    ours.solve(solver=SPARSEBP(method=method))
+    usual.solve(solver=cp.CLARABEL)
+    assert (ours.status, ours.solver_stats.extra_stats.method) == (usual.status, method)
+    assert ours.value == pytest.approx(usual.value)
+    if usual.status == "optimal":
+        np.testing.assert_allclose(answers(ours), answers(usual), atol=1e-5)
+
+
+def test_limits_options_and_silence(capsys):
+    for options in ({"max_iter": 1}, {"time_limit": 0}):
+        with pytest.warns(UserWarning, match="inaccurate"):
+            (problem := model("qp")).solve(solver=SPARSEBP(), **options)
+        assert problem.status == "user_limit"
+    assert capsys.readouterr().out == ""
+    with pytest.raises(cp.SolverError, match="did you mean tol"):
+        model("lp").solve(solver=SPARSEBP(), toll=1e-6)
+
+
+def test_a_second_solve_starts_from_the_first():
+    rng = np.random.default_rng(0)
+    x, costs = cp.Variable(30, nonneg=True), cp.Parameter(30, value=rng.uniform(1, 2, 30))
+    problem, solver = cp.Problem(cp.Minimize(costs @ x), [rng.random((12, 30)) @ x >= 1]), SPARSEBP()
+    problem.solve(solver=solver)
+    costs.value = costs.value * rng.uniform(0.999, 1.001, 30)
+    warm = problem.solve(solver=solver), problem.solver_stats.num_iters
+    cold = problem.solve(solver=solver, warm_start=False), problem.solver_stats.num_iters
+    assert warm[0] == pytest.approx(cold[0]) and warm[1] < cold[1]
+
+
+def test_integers_need_a_request_for_the_relaxation():
+    n, b = cp.Variable(integer=True), cp.Variable(boolean=True)
+    problem = cp.Problem(cp.Maximize(n + b), [2 * n <= 3])
+    with pytest.raises(cp.SolverError, match="relax=True"):
+        problem.solve(solver=SPARSEBP())
+    assert problem.solve(solver=SPARSEBP(relax=True)) == pytest.approx(2.5)
+    assert n.value == pytest.approx(1.5)
+
+
+def test_a_cone_is_refused():
+    x = cp.Variable(2)
+    with pytest.raises(cp.SolverError):
+        cp.Problem(cp.Minimize(x[0]), [cp.norm(x) <= 1]).solve(solver=SPARSEBP())
