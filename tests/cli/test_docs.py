@@ -5,11 +5,13 @@ import dataclasses
 import inspect
 import json
 import re
+import shlex
+from pathlib import Path
 
 import pytest
 
 import sparsebp
-from sparsebp.cli.parser import COMMANDS
+from sparsebp.cli.parser import COMMANDS, build_parser
 from sparsebp.model.options import Options
 
 
@@ -44,10 +46,37 @@ def test_python_names(listed):
     assert listed("Result") == {field.name for field in dataclasses.fields(sparsebp.Result)}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
-def test_python_examples_run(root, monkeypatch, page):
-    monkeypatch.chdir(root)
+ROOT = Path(__file__).parents[2]
+PAGES = {path.name: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], flags=re.S)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page, "python")])
+def test_python_examples_run(monkeypatch, command_on_path, page):
+    """The examples of a page build on each other, and hold their own assertions."""
+    monkeypatch.chdir(ROOT)
     names = {}
-    for example in re.findall(r"```python\n(.*?)```", (root / page).read_text("utf-8"), flags=re.S):
+    for example in examples(page, "python"):
         exec(example, names)
-    assert names["result"].status == "optimal"
+    assert "result" not in names or names["result"].status == "optimal"
+
+
+def test_shell_examples_run(cli, tmp_path, monkeypatch):
+    """A command that downloads or sweeps a public set is only parsed. Set-up and pip have their own tests."""
+    monkeypatch.chdir(tmp_path)
+    for folder in ("instances", "tests"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    pages, ran = sorted(PAGES, key=lambda page: page != "usage.md"), 0
+    for line in (line for page in pages for block in examples(page, "sh") for line in block.splitlines()):
+        if line.startswith("sparsebp "):
+            words = shlex.split(line, comments=True)[1:]
+            build_parser().parse_args(words)
+            if not re.search(r"netlib|kennington|SPARSEBP_DATA", line):
+                code, _, errors = cli(*words)
+                assert code == (3 if "infeasible" in line else 0), (line, errors)
+                ran += 1
+    assert ran > 10
