@@ -16,6 +16,7 @@ from sparsebp.linalg.core import Breakdown, Core
 from sparsebp.linalg.plan import Plan, choose_plan
 from sparsebp.model.arrays import Vector
 from sparsebp.model.sparse import Sparse
+from sparsebp.model.vectors import add_each, dot
 
 # Dependent rows make A G Aᵀ singular, so ε·diag is added, with ε in this range.
 _LEAST_SHIFT, _MOST_SHIFT = 1e-15, 1e-3
@@ -23,6 +24,8 @@ _MOST_NONCONVEX_SHIFT = 1e-8
 # Rows that lean on kept columns get this many times ε: their pivots may come before those columns'.
 _KEPT_SHIFT, _CONDENSED_SHIFT = 1e3, 1e6
 _MOST_REFINEMENTS = 12
+# The unknowns of the reduced system, dx, and the residual; or a change in each.
+_Triple = tuple[Vector, Vector, Vector]
 
 
 class Gram:
@@ -32,6 +35,8 @@ class Gram:
         """`constant` promises that the values of A and H stay as they are."""
         self.A, self._H, self._core, self._convex = A, H, core, convex
         self._shift, self._constant = _LEAST_SHIFT, constant
+        # What the last solve that was asked for an accuracy left of its residual.
+        self.squared_error = 0.0
         self._sizes: tuple[Sparse, Vector] | None = None
         self._empty = A.rows == 0 and (H is None or H.nnz == 0)
         if not self._empty:
@@ -103,36 +108,32 @@ class Gram:
         if accuracy < math.inf:
             residual, error = assembly.residual(f, g, solution, dx, self._delta)
             if error > accuracy * accuracy:
-                self._refine(dx, solution, residual, accuracy)
+                error = self._refine((solution, dx, residual), error, accuracy * accuracy)
+            self.squared_error = error
         return dx, solution[: self.A.rows]
 
-    def _refine(self, dx: Vector, solution: Vector, residual: Vector, accuracy: float) -> None:
+    def _refine(self, state: _Triple, error: float, goal: float) -> float:
         """Generalised conjugate residuals (Eisenstat, Elman and Schultz), with the factor as preconditioner.
 
         Corrections are added to dx itself. Recomputing it from du would bring back the rounding error.
         """
-        earlier: list[tuple[Vector, Vector, Vector, float]] = []
-        error = residual.dot(residual)
+        earlier: list[tuple[_Triple, float]] = []
+        residual = state[2]
         for _ in range(_MOST_REFINEMENTS):
             correction = self._factor.solve(residual)
             step = self._assembly.expand(None, correction)
-            change = self._assembly.residual(None, None, correction, step, self._delta)[0]
-            for old_correction, old_step, old_change, old_size in earlier:
-                overlap = change.dot(old_change) / old_size
-                correction -= overlap * old_correction
-                step -= overlap * old_step
-                change -= overlap * old_change
-            size = change.dot(change)
-            if not 0 < size < np.inf:
-                return
-            length = -change.dot(residual) / size
-            gain = length * length * size
-            if gain < 0.02 * error:
-                return
-            solution += length * correction
-            dx += length * step
-            residual += length * change
-            error = residual.dot(residual)
-            if error <= accuracy * accuracy:
-                return
-            earlier.append((correction, step, change, size))
+            change, size = self._assembly.residual(None, None, correction, step, self._delta)
+            new = correction, step, change
+            for old, old_size in earlier:
+                add_each(new, -dot(change, old[2]) / old_size, old)
+            size = dot(change, change) if earlier else size
+            if not 0 < size < math.inf:
+                break
+            length = -dot(change, residual) / size
+            if length * length * size < 0.02 * error:
+                break
+            add_each(state, length, new)
+            if (error := dot(residual, residual)) <= goal:
+                break
+            earlier.append((new, size))
+        return error

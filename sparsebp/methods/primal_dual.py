@@ -26,6 +26,8 @@ from sparsebp.model.vectors import along, largest, norm, weighted_sum
 _FAR = 1e3
 # A proximal term that keeps G finite where s vanishes.
 _PROXIMAL = 1e-13
+# A free column has G⁻¹ = pull·μ / (1 + |x|)². The pull rises when a direction misses its accuracy by _MISS times.
+_LEAST_PULL, _MOST_PULL, _MISS = 1e-2, 1e4, 30
 
 
 class _Habits(NamedTuple):
@@ -55,7 +57,7 @@ class PrimalDual:
         self.model, self._core, self._tol = model, core, tol
         self.bounds = Bounds(model.lower, model.upper)
         self._habits = _LINEAR if model.diagonal is None else _QUADRATIC
-        self.patience = self._habits.patience
+        self.patience, self._pull = self._habits.patience, _LEAST_PULL
 
     def start(self) -> Iterate:
         model = self.model
@@ -103,19 +105,24 @@ class PrimalDual:
     def advance(self) -> Iterate:
         pairs, count = self.pairs, self.bounds.size
         mu = pairs.total / count if count else 0.0
-        self.gram.factor(self.model.curved(self._inverse_metric(mu)))
-        direction = self._direction(pairs.change_to(0.0), rough=count > 0)
-        primal = dual = 1.0
-        if count:
-            direction = self._correct(direction, mu)
-            primal, dual = self._step_lengths(direction)
+        while True:
+            self.gram.factor(self.model.curved(self._inverse_metric(mu)))
+            direction = self._direction(pairs.change_to(0.0), rough=count > 0)
+            if count:
+                direction = self._correct(direction, mu)
+            missed = self.gram.squared_error > (_MISS * self._accuracy) ** 2
+            if not (missed and count and self.bounds.free.size and self._pull < _MOST_PULL):
+                break
+            # The free columns swamp the others in the Gram matrix.
+            self._pull *= 100
+        primal, dual = self._step_lengths(direction) if count else (1.0, 1.0)
         self.x, self.u = along(self.x, primal, direction.x), along(self.u, dual, direction.u)
         pairs.move(direction, primal, dual)
         return self._measure(min(primal, dual))
 
     def _inverse_metric(self, mu: float) -> Vector:
         """G⁻¹ = Σ s/w over each column's bounds. A free column acts as if a bound stood far away."""
-        return self.pairs.inverse_metric(self.x, _PROXIMAL, max(mu, 1e-14) / 100)
+        return self.pairs.inverse_metric(self.x, _PROXIMAL, max(mu, 1e-14) * self._pull)
 
     def _direction(self, change: Vector, rough: bool = False) -> Direction:
         """The Newton direction that removes the residuals and changes the products w·s by `change`."""

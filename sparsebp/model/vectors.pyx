@@ -20,6 +20,17 @@ def along(x_, double step, dx_):
     return result
 
 
+def add_each(tuple targets, double step, tuple changes):
+    """target += step·change for each pair, in place."""
+    cdef Py_ssize_t k, size
+    cdef double *target, *change
+    for target_, change_ in zip(targets, changes):
+        size = len(target_)
+        target, change = reals(target_, size), reals(change_, size)
+        for k in range(size):
+            target[k] += step * change[k]
+
+
 cpdef double dot(a_, b_) except? -1:
     cdef Py_ssize_t k, size = len(a_)
     cdef const double* a = reals(a_, size)
