@@ -1,6 +1,7 @@
 """`sparsebp STUB -AMPL`, as AMPL, Pyomo and JuMP call it."""
 
 import os
+from typing import Any
 
 import sparsebp
 from sparsebp.cli.terminal import show
@@ -28,7 +29,10 @@ def run(arguments: list[str]) -> int:
         raise InputError("this is not in AMPL's .nl format", source)
     if not request.relax:
         refuse_integers(problem, "set the option relax=1")
-    keywords = {"polish": problem.algebraic() is not None, "log": show if request.log else None}
+    keywords: dict[str, Any] = {
+        "polish": problem.algebraic() is not None,
+        "log": show if request.log else None,
+    }
     with deferring_ctrl_c():
         result = sparsebp.solve(problem, **keywords | request.keywords)
         remarks = (*problem.warnings, *result.warnings)

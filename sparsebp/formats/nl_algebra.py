@@ -49,7 +49,8 @@ class Polynomial:
     def curvature(self, columns: int) -> sp.csc_array:
         """Q, with ½xᵀQx for the products."""
         weights = sp.diags_array(np.array([weight for weight, _, _ in self.products]))
-        first, second = (as_rows((product[k] for product in self.products), columns) for k in (1, 2))
+        first = as_rows((terms for _, terms, _ in self.products), columns)
+        second = as_rows((terms for _, _, terms in self.products), columns)
         half = first.T @ weights @ second
         return sp.csc_array(half + half.T)
 

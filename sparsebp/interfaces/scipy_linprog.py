@@ -67,7 +67,9 @@ def linprog(
 def _keywords(method: str | None, given: dict[str, Any]) -> dict[str, Any]:
     """As in SciPy, an option that is unknown or has a bad value is left out, with a warning."""
     name = method.lower() if isinstance(method, str) else method
-    keywords = {"method": parse_options({"method": None if name in _SCIPY_METHODS else name}).method}
+    keywords: dict[str, Any] = {
+        "method": parse_options({"method": None if name in _SCIPY_METHODS else name}).method
+    }
     # Whether τ may be 0 depends on `step`, so it comes last.
     for option, value in sorted(given.items(), key=lambda item: item[0] == "tau"):
         try:

@@ -26,7 +26,7 @@ from sparsebp.model.vectors import along, largest, norm, weighted_sum
 _FAR = 1e3
 # A proximal term that keeps G finite where s vanishes.
 _PROXIMAL = 1e-13
-# A free column has G⁻¹ = pull·μ / (1 + |x|)². The pull rises when a direction misses its accuracy by _MISS times.
+# A free column has G⁻¹ = pull·μ / (1 + |x|)². The pull rises when a direction is _MISS times too inexact.
 _LEAST_PULL, _MOST_PULL, _MISS = 1e-2, 1e4, 30
 
 
@@ -164,5 +164,5 @@ class PrimalDual:
 
 
 def _shortened(step: float, least: float, kept: float, product: float) -> float:
-    fraction = 1 - kept / product if (1 - least) * product > kept else least
+    fraction = 1 - kept / product if product > 0 and (1 - least) * product > kept else least
     return min(1.0, step * fraction, step * (1 - 1e-6))

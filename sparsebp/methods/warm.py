@@ -1,8 +1,8 @@
 """From the solution of a nearby problem to a centred interior point of this one.
 
 An optimum lies on the boundary, where every method here stands still. Each distance w and its multiplier s
-are therefore moved to w·s = μ, with w - s kept: the larger one hardly changes. μ grows with the error that the
-old point has on the new problem, so a small change costs few iterations.
+are therefore moved to w·s = μ, with w - s kept: the larger one hardly changes. μ grows with the error of
+the old point on the new problem, so a small change costs few iterations.
 """
 
 from typing import NamedTuple

@@ -87,7 +87,7 @@ def as_sparse(name: str, values: Any, columns: int) -> Sparse:
 
 
 def as_symmetric(name: str, values: Any, size: int) -> Sparse | None:
-    """As `as_sparse`, for a symmetric matrix; None if it is zero. Rounding between the triangles is averaged."""
+    """As `as_sparse`, for a symmetric matrix; None if it is zero. Slight asymmetry is averaged out."""
     if values is None:
         return None
     matrix = as_sparse(name, values, size)

@@ -5,7 +5,7 @@ from typing import Any
 from sparsebp.model.errors import InputError
 from sparsebp.model.nonlinear import NonlinearProblem, as_nonlinear
 from sparsebp.model.options import parse_options
-from sparsebp.model.problem import Problem, minimisation
+from sparsebp.model.problem import Lp, Problem, minimisation
 from sparsebp.model.result import NONCONVEX, Result
 from sparsebp.solving.linear import is_nonconvex, solve_linear
 from sparsebp.solving.run import Run
@@ -26,8 +26,14 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
             lp = minimisation(algebraic)
             if is_nonconvex(lp, run):
                 run.warnings.append(NONCONVEX)
-            elif not run.options.needs_functions:
+            elif not (run.options.needs_functions or _stays_nonlinear(problem, lp, run)):
                 return solve_linear(algebraic, lp, run)
         from sparsebp.solving.nonlinear import solve_nonlinear
 
         return solve_nonlinear(as_nonlinear(problem) if isinstance(problem, Problem) else problem, run)
+
+
+def _stays_nonlinear(problem: Problem | NonlinearProblem, lp: Lp, run: Run) -> bool:
+    """From a .nl file's own start, `stable` and `newton` solve more QPs in their form for an NLP."""
+    paper = run.options.method in ("stable", "newton")
+    return paper and lp.Q is not None and isinstance(problem, NonlinearProblem)

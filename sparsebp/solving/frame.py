@@ -17,7 +17,8 @@ Places = NDArray[np.int64]
 class Frame:
     """The matrices that last, with a column for each of the model's and a slack for each row."""
 
-    def __init__(self, rows: int, columns: int, core: Core) -> None:
+    def __init__(self, shape: tuple[int, int], core: Core) -> None:
+        rows, columns = shape
         self._core, size = core, rows + columns
         self.A, self.H = _Lasting(rows, size), _Lasting(size, size)
         self.A.admit(np.arange(columns, size) * rows + np.arange(rows))
@@ -37,7 +38,8 @@ class _Framed(StandardForm):
 
     def __init__(self, lp: Lp, frame: Frame) -> None:
         super().__init__(lp)
-        self._used = used = np.concatenate((self.moving.nonzero()[0], lp.A.columns + self.slacks))
+        used: Places = np.concatenate((self.moving.nonzero()[0], lp.A.columns + self.slacks), dtype=np.int64)
+        self._used = used
         model, self._size = self.model, frame.A.matrix.columns
         frame.A.load(model.A, np.arange(lp.A.rows), used)
         frame.H.load(model.H, used, used)

@@ -33,7 +33,7 @@ class Solver:
         self._options = {"presolve": False, "method": method, **options}
         parse_options(self._options)
         self._problem, self._core = rebuilt(problem), Core()
-        self._frame = Frame(*self._problem.A.shape, self._core)
+        self._frame = Frame(self._problem.A.shape, self._core)
         self._convex: Sparse | None = None
 
     def update(self, **numbers: Any) -> None:

@@ -99,8 +99,8 @@ def test_warnings(parts, warning):
     [
         ({"objective": "x + [ x ^ 3 ] / 2"}, "the exponent 2", 2),
         ({"objective": "x + [ x ^ 2 ] / 20"}, "/ 2 after the bracket", 2),
-        ({"objective": "x + [ x + y ] / 2"}, "^ 2, or * and a variable", 2),
-        ({"objective": "x + [ x * y * x ]"}, "+, - or ]", 2),
+        ({"objective": "x + [ x + y ] / 2"}, "2, or . and a variable", 2),
+        ({"objective": "x + [ x * y * x ]"}, "- or ]", 2),
         ({"objective": "x + [ 1e999 x ^ 2 ]"}, "not a finite number", 2),
         ({"objective": "x^2"}, "quadratic objectives", 2),
         ({"objective": "multi-objectives\n a: Priority=2\n x"}, "multiple objectives", 2),

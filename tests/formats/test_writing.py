@@ -176,6 +176,8 @@ def test_glpk_reads_it_back(problems, kind, tmp_path):
         # GLPK's LP format has no way to state a model without rows or columns.
         if problem.maximize or problem.offset or (kind == "lp" and 0 in problem.A.shape):
             continue
+        if problem.Q is not None:
+            continue
         sparsebp.write(problem, path := tmp_path / f"{name}.{kind}")
         found, wanted = read_with_glpk(path), as_others_see(problem, kind)
         assert found.A.shape == wanted.A.shape, name

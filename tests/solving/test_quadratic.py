@@ -132,3 +132,22 @@ def test_maros_meszaros(data):
                 ):
                     missed.append(row["file"])
     assert missed == []
+
+
+def test_small_whole_numbers_get_one_verdict():
+    """Such models are degenerate in every way, and many are infeasible or unbounded."""
+    seen = set()
+    for seed in range(120):
+        rng = np.random.default_rng(seed)
+        m, n = rng.integers(0, 6), rng.integers(1, 7)
+        root, row_lower = rng.integers(-1, 2, (n, 2)), rng.choice([-np.inf, -1, 0, 1], m)
+        rows = row_lower, np.maximum(row_lower, rng.choice([np.inf, np.inf, 0, 2], m))
+        columns = rng.choice([-np.inf, 0, 0, -1], n), rng.choice([np.inf, np.inf, 0, 3], n)
+        problem = Problem(
+            rng.integers(-2, 3, n), rng.integers(-2, 3, (m, n)), *rows, *columns, Q=root @ root.T
+        )
+        results = solve(problem, polish=True), solve(problem, "stable"), sparsebp.Solver(problem).solve()
+        assert len({result.status for result in results}) == 1, seed
+        assert all(accepted(problem, result) for result in results), seed
+        seen.add(results[0].status)
+    assert seen == {"optimal", "infeasible", "unbounded"}

@@ -140,7 +140,7 @@ class PrimalDual:
             self._lower_mu(force=True)
             return step
         shortest = max(self._filter.shortest_step(), 1e-14 * longest)
-        while step >= min(shortest, longest):
+        while step and step >= min(shortest, longest):
             if trial := barrier.trial(step, dx):
                 if self._take(trial, step, dx, step * du):
                     return step
