@@ -38,14 +38,20 @@ def survey(job: Job, path: Path) -> Reply:
     except InputError as error:
         return reply | _unreadable(error)
     assert isinstance(problem, Problem | NlProblem)
-    nonzeros = problem.A.nnz if isinstance(problem, Problem) else problem.expressions.jacobian.nnz()
     return reply | {
         "nonlinear": isinstance(problem, NlProblem),
         "quadratic": isinstance(problem, Problem) and problem.Q is not None,
         "rows": len(problem.row_lower),
         "columns": len(problem.lower),
-        "nonzeros": int(nonzeros),
+        "nonzeros": _nonzeros(problem),
     }
+
+
+def _nonzeros(problem: Problem | NlProblem) -> int:
+    if (algebraic := problem.algebraic()) is not None:
+        return int(algebraic.A.nnz)
+    assert isinstance(problem, NlProblem)
+    return int(problem.expressions.jacobian.nnz())
 
 
 def reference(job: Job, path: Path) -> Reply:
