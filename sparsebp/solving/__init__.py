@@ -5,8 +5,8 @@ from typing import Any
 from sparsebp.model.errors import InputError
 from sparsebp.model.nonlinear import NonlinearProblem, as_nonlinear
 from sparsebp.model.options import parse_options
-from sparsebp.model.problem import Lp, Problem, minimisation
-from sparsebp.model.result import NONCONVEX, Result
+from sparsebp.model.problem import Problem, minimisation
+from sparsebp.model.result import NONCONVEX, Result, Status
 from sparsebp.solving.linear import is_nonconvex, solve_linear
 from sparsebp.solving.run import Run
 
@@ -26,14 +26,19 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
             lp = minimisation(algebraic)
             if is_nonconvex(lp, run):
                 run.warnings.append(NONCONVEX)
-            elif not (run.options.needs_functions or _stays_nonlinear(problem, lp, run)):
-                return solve_linear(algebraic, lp, run)
+            elif not run.options.needs_functions:
+                result = solve_linear(algebraic, lp, run)
+                if algebraic is problem or not _gave_up(result, run):
+                    return result
+                run.warnings.append(
+                    f"{result.method} began again in its form for an NLP, from the file's start"
+                )
         from sparsebp.solving.nonlinear import solve_nonlinear
 
         return solve_nonlinear(as_nonlinear(problem) if isinstance(problem, Problem) else problem, run)
 
 
-def _stays_nonlinear(problem: Problem | NonlinearProblem, lp: Lp, run: Run) -> bool:
-    """From a .nl file's own start, `stable` and `newton` solve more QPs in their form for an NLP."""
-    paper = run.options.method in ("stable", "newton")
-    return paper and lp.Q is not None and isinstance(problem, NonlinearProblem)
+def _gave_up(result: Result, run: Run) -> bool:
+    """The method stalled, or met its own iteration limit and not the user's."""
+    limited = result.status == Status.ITERATION_LIMIT and run.iterations_left is None
+    return run.options.method != "dikin" and (limited or result.status == Status.NUMERICAL_ERROR)

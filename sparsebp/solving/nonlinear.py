@@ -36,7 +36,7 @@ def solve_nonlinear(problem: NonlinearProblem, run: Run) -> Result:
         return Status.OPTIMAL if point.gap <= run.tol and point.audit.is_optimal(run.tol) else None
 
     try:
-        outcome = drive(_method(model, run), judge, run.report, run.options.max_iterations)
+        outcome = drive(_method(model, run), judge, run.report, run.iterations_left)
     except NotFinite as error:
         # Later on, methods shorten their steps instead.
         raise InputError(f"{error} at the starting point") from None

@@ -64,7 +64,9 @@ def _ask_ipopt(problem: NonlinearProblem, result: Result, time_limit: float | No
     agrees = None
     if {str(result.status), peer.status} <= {*VERDICTS, "locally_infeasible"}:
         close = peer.status != "optimal" or difference <= max(AS_GOOD, 10 * result.tol)
-        agrees = bool(result.status.removeprefix("locally_") == peer.status.removeprefix("locally_") and close)
+        agrees = bool(
+            result.status.removeprefix("locally_") == peer.status.removeprefix("locally_") and close
+        )
     return CrossCheck(
         solver="Ipopt",
         status=peer.status,
