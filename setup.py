@@ -14,6 +14,14 @@ JOBS = os.cpu_count() or 1
 # Workers that are not forked would run this file again.
 CYTHON_JOBS = JOBS if multiprocessing.get_start_method() == "fork" else 0
 
+# A module of plain Python is compiled too if a .pxd beside it gives its C types.
+SOURCES = [
+    *Path("sparsebp").rglob("*.pyx"),
+    *(path for path in Path("sparsebp").rglob("*.py") if path.with_suffix(".pxd").exists()),
+]
+# The annotations are for mypy. A power of real numbers is real.
+DIRECTIVES = {"language_level": 3, "annotation_typing": False, "cpow": True}
+
 kernels = [
     Extension(
         ".".join(path.with_suffix("").parts),
@@ -22,7 +30,7 @@ kernels = [
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
         extra_compile_args=FLAGS,
     )
-    for path in sorted(Path("sparsebp").rglob("*.pyx"))
+    for path in sorted(SOURCES)
 ]
 
 setup(
@@ -34,6 +42,6 @@ setup(
         "sparsebp.sweep.report": ["*.js", "*.css", "*.html"],
     },
     include_package_data=False,
-    ext_modules=cythonize(kernels, language_level=3, nthreads=CYTHON_JOBS),
+    ext_modules=cythonize(kernels, compiler_directives=DIRECTIVES, nthreads=CYTHON_JOBS),
     options={"build_ext": {"parallel": JOBS}},
 )

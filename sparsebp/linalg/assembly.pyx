@@ -1,11 +1,12 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Loops that form the reduced matrix of `gram.py`, and that pass vectors into and out of it."""
 
+cimport cython
+from libc.math cimport fabs
 from libc.string cimport memset
 
-from sparsebp.model.sparse cimport Sparse
 from sparsebp.model.pointers cimport (
-    filled_integers, integers, new_integers, new_reals, reals, start_numpy, zero_reals,
+    filled_integers, filled_reals, integers, new_integers, new_reals, reals, start_numpy, zero_reals,
 )
 
 start_numpy()
@@ -14,25 +15,12 @@ start_numpy()
 cdef int _MOST_PRODUCTS = 5
 
 
+@cython.final
 cdef class Assembly:
     """The lower triangle of [[A_E G A_Eᵀ, A_K], [A_Kᵀ, -(H + D)_KK]], for the kept columns K.
 
     The pattern is found once. The values of A and H are read anew at each `fill`.
     """
-
-    cdef readonly Sparse lower
-    cdef readonly int size
-    cdef Sparse A, At, H
-    cdef readonly object diagonal
-    cdef list held, held_terms
-    cdef object d_held
-    cdef const int *origin, *kept, *column
-    cdef int *place  # a kept column's row in the reduced matrix, or -1
-    cdef double *work, *value, *d, *g, *scaled, *_diagonal
-    # After `freeze`, there are `listed` terms value[target] += product · g[source].
-    cdef Py_ssize_t listed
-    cdef int *target, *source
-    cdef double *product
 
     def __init__(self, Sparse A, Sparse At, origin, Sparse H, kept):
         cdef int *start, *free, *rows
@@ -43,7 +31,9 @@ cdef class Assembly:
         self.column = integers(A.entry_columns(), A.nnz)
         self.held = [origin, kept, filled_integers(A.columns, -1, &self.place), zero_reals(self.size, &self.work)]
         self.held += [new_reals(A.columns + 1, &self.g), new_reals(A.columns, &self.scaled)]
-        self.diagonal, self.g[A.columns] = new_reals(A.rows, &self._diagonal), 1
+        self.held += [new_reals(A.rows, &self.diagonal), new_reals(A.rows, &self.weight)]
+        self.held += [new_reals(len(kept), &self.coupling), new_reals(len(kept), &self.bend)]
+        self.g[A.columns] = 1
         for k in range(A.rows, self.size):
             self.place[self.kept[k - A.rows]] = k
         indptr, scratch = new_integers(self.size + 1, &start), filled_integers(self.size, 0, &free)
@@ -53,8 +43,7 @@ cdef class Assembly:
             free[k] = start[k]
         if total >= 2**31:
             raise MemoryError("the Gram matrix is too large")
-        start[self.size], indices, data = total, new_integers(total, &rows), new_reals(total, &self.value)
-        data.fill(1)
+        start[self.size], indices, data = total, new_integers(total, &rows), filled_reals(total, 1, &self.value)
         self._walk(free, rows)
         self.lower = Sparse(self.size, indptr, indices, data)
 
@@ -85,11 +74,13 @@ cdef class Assembly:
                         _append(&free[self.place[H.index[p]]], target, k)
 
     def freeze(self):
-        """A will not change. If its columns are short, list the products a_ij a_kj, for one flat loop."""
+        """A and H will not change. If A's columns are short, list the products a_ij a_kj, for one flat loop."""
         cdef Sparse A = self.A, At = self.At
         cdef long long length, count = 0
         cdef int i, j, p, q
         cdef int* position
+        self._copy_hessian()
+        self.frozen = True
         for j in range(A.columns):
             length = A.start[j + 1] - A.start[j]
             count += length if self.place[j] >= 0 else length * (length + 1) // 2
@@ -115,10 +106,8 @@ cdef class Assembly:
                     count += 1
         self.listed = count
 
-    def fill(self, diagonal):
+    cpdef fill(self, diagonal):
         """Write the values for D = diag(d) and G = D⁻¹."""
-        cdef Sparse H = self.H
-        cdef double* work = self.work
         cdef Py_ssize_t i, j, p
         cdef const double* d = reals(diagonal, self.A.columns)
         self.d_held, self.d = diagonal, <double*> d
@@ -130,23 +119,51 @@ cdef class Assembly:
             self._sum_products()
         else:
             self._multiply()
-        for i in range(self.A.rows, self.size):
-            j = self.kept[i - self.A.rows]
-            work[i] = -d[j]
+        if not self.frozen:
+            self._copy_hessian()
+        for i in range(self.size - self.A.rows):
+            self.value[self.lower.start[self.A.rows + i]] = -d[self.kept[i]] - self.bend[i]
+        for i in range(self.A.rows):
+            self.diagonal[i] = self.value[self.lower.start[i]]
+
+    cdef void _copy_hessian(self) noexcept:
+        cdef Sparse H = self.H
+        cdef Py_ssize_t j, k, p
+        for k in range(self.size - self.A.rows):
+            j, self.coupling[k], self.bend[k] = self.kept[k], 0, 0
             if H is not None:
                 for p in range(H.start[j], H.start[j + 1]):
-                    if H.index[p] >= j:
-                        work[self.place[H.index[p]]] -= H.value[p]
-            self._collect(i)
-        for i in range(self.A.rows):
-            self._diagonal[i] = self.value[self.lower.start[i]]
+                    self.coupling[k] += fabs(H.value[p])
+                    if H.index[p] > j:
+                        self.work[self.place[H.index[p]]] = -H.value[p]
+                    elif H.index[p] == j:
+                        self.bend[k] = H.value[p]
+            self._collect(self.A.rows + k)
 
-    def shift(self, double delta, double share, weights, double otherwise):
+    cpdef weigh(self, double kept_share, bint convex):
+        """After `fill`, find the scale of each row's pivot: about the diagonal of A |G| Aᵀ over all columns.
+
+        A kept column counts `kept_share` times, with the sizes of its entries in H added to its |d|.
+        """
+        cdef Sparse A = self.A, H = self.H
+        cdef Py_ssize_t i, j, p
+        cdef double size
+        for i in range(A.rows):
+            self.weight[i] = self.diagonal[i] if convex else 0
+        if not convex:
+            for p in range(A.nnz):
+                self.weight[A.index[p]] += A.value[p] * A.value[p] * fabs(self.g[self.column[p]])
+        for i in range(self.size - A.rows):
+            j = self.kept[i]
+            size = kept_share / (fabs(self.d[j]) + self.coupling[i])
+            for p in range(A.start[j], A.start[j + 1]):
+                self.weight[A.index[p]] += A.value[p] * A.value[p] * size
+
+    cpdef shift(self, double delta, double share, double otherwise):
         """Set the rows' diagonal to what `fill` gave, plus δ + share·weight. `otherwise` stands for a weight of 0."""
-        cdef const double* weight = reals(weights, self.A.rows)
         cdef Py_ssize_t i
         for i in range(self.A.rows):
-            self.value[self.lower.start[i]] = self._diagonal[i] + delta + share * (weight[i] or otherwise)
+            self.value[self.lower.start[i]] = self.diagonal[i] + delta + share * (self.weight[i] or otherwise)
 
     cdef void _sum_products(self) noexcept:
         cdef double* value = self.value
@@ -155,14 +172,14 @@ cdef class Assembly:
         cdef const int* target = self.target
         cdef const int* source = self.source
         cdef Py_ssize_t k
-        memset(value, 0, self.lower.nnz * sizeof(double))
+        memset(value, 0, self.lower.start[self.A.rows] * sizeof(double))
         for k in range(self.listed):
             value[target[k]] += product[k] * g[source[k]]
 
     cdef void _multiply(self) noexcept:
-        cdef const int* start = &self.A.start[0]
-        cdef const int* index = &self.A.index[0]
-        cdef const double* value = &self.A.value[0]
+        cdef const int* start = self.A.start
+        cdef const int* index = self.A.index
+        cdef const double* value = self.A.value
         cdef double* work = self.work
         cdef Py_ssize_t i, j, p, q
         cdef double weight
@@ -177,8 +194,8 @@ cdef class Assembly:
                     work[self.place[j]] = value[self.origin[q]]
             self._collect(i)
 
-    cdef inline void _collect(self, int column) noexcept:
-        cdef const int* index = &self.lower.index[0]
+    cdef void _collect(self, int column) noexcept:
+        cdef const int* index = self.lower.index
         cdef double* work = self.work
         cdef double* value = self.value
         cdef int p
@@ -186,7 +203,7 @@ cdef class Assembly:
             value[p] = work[index[p]]
             work[index[p]] = 0
 
-    def reduce(self, force, rows):
+    cpdef reduce(self, force, rows):
         """The right-hand side [g - A_E G f_E, -f_K]. None stands for f = 0."""
         cdef const double *f, *g = reals(rows, self.A.rows)
         cdef double* out
@@ -205,21 +222,21 @@ cdef class Assembly:
 
     cdef void _subtract(self, const double* x, double* out) noexcept:
         """out -= Ax."""
-        cdef const int* index = &self.A.index[0]
+        cdef const int* index = self.A.index
         cdef const int* column = self.column
-        cdef const double* value = &self.A.value[0]
+        cdef const double* value = self.A.value
         cdef Py_ssize_t p
         for p in range(self.A.nnz):
             out[index[p]] -= value[p] * x[column[p]]
 
-    def expand(self, force, solution):
+    cpdef expand(self, force, solution):
         """dx. None stands for f = 0."""
         cdef const double* f = NULL if force is None else reals(force, self.A.columns)
         cdef double* dx
         step = new_reals(self.A.columns, &dx)
-        cdef const int* start = &self.A.start[0]
-        cdef const int* index = &self.A.index[0]
-        cdef const double* value = &self.A.value[0]
+        cdef const int* start = self.A.start
+        cdef const int* index = self.A.index
+        cdef const double* value = self.A.value
         cdef const double* du = reals(solution, self.size)
         cdef Py_ssize_t j, p
         cdef double total
@@ -232,7 +249,7 @@ cdef class Assembly:
             dx[self.kept[p - self.A.rows]] = du[p]
         return step
 
-    def residual(self, force, rows, unknowns, step, double delta):
+    cpdef tuple residual(self, force, rows, unknowns, step, double delta):
         """What is left of the reduced system, and its squared length. The first rows are g - A dx - δ du.
 
         None stands for f = 0, and for g = 0.

@@ -44,7 +44,7 @@ cdef void neighbours(Sparse lower, const int* rank, bint earlier, int* start, in
     `start` has room for two more than the rows. `source`, if given, receives each entry's place in `lower`.
     """
     cdef int n = lower.rows, j, p, q, one, other, line
-    cdef const int* row = &lower.index[0]
+    cdef const int* row = lower.index
     for j in range(n + 2):
         start[j] = 0
     for j in range(n):

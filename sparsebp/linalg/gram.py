@@ -33,17 +33,16 @@ class Gram:
         self, A: Sparse, core: Core, H: Sparse | None = None, convex: bool = True, constant: bool = False
     ) -> None:
         """`constant` promises that the values of A and H stay as they are."""
-        self.A, self._H, self._core, self._convex = A, H, core, convex
-        self._shift, self._constant = _LEAST_SHIFT, constant
+        self.A, self._core, self._convex, self._shift = A, core, convex, _LEAST_SHIFT
         # What the last solve that was asked for an accuracy left of its residual.
         self.squared_error = 0.0
-        self._sizes: tuple[Sparse, Vector] | None = None
         self._empty = A.rows == 0 and (H is None or H.nnz == 0)
         if not self._empty:
             self.plan: Plan = core.plans.get(A) or choose_plan(A, H, core, convex)
             if A in core.plans:
                 core.plans[A] = self.plan
             self._assembly, self._factor = self.plan.assembly, self.plan.factor
+            self._kept_share = _CONDENSED_SHIFT if self.plan.condensed else _KEPT_SHIFT
             if constant:
                 self._assembly.freeze()
 
@@ -61,14 +60,14 @@ class Gram:
         if self._empty:
             return self._convex or bool((d > 0).all())
         self._assembly.fill(d)
-        weight = self._row_weights()
+        self._assembly.weigh(self._kept_share, self._convex)
         # By Sylvester's law, each eliminated column with d < 0 takes the place of a positive pivot.
         wanted = (
             self.A.rows if self._convex else self.A.rows - np.count_nonzero(np.delete(d, self.plan.kept) < 0)
         )
         while wanted >= 0 and self._shift <= (_MOST_SHIFT if self._convex else _MOST_NONCONVEX_SHIFT):
             # An empty row has no scale of its own.
-            self._assembly.shift(delta, self._shift, weight, 1 / _LEAST_SHIFT)
+            self._assembly.shift(delta, self._shift, 1 / _LEAST_SHIFT)
             positive = self._factorize()
             if positive == wanted:
                 self._shift = max(_LEAST_SHIFT, self._shift / 1.5)
@@ -80,18 +79,6 @@ class Gram:
             raise Breakdown("the Gram matrix cannot be factored")
         self._shift = _LEAST_SHIFT
         return False
-
-    def _row_weights(self) -> Vector:
-        """About the diagonal of A |G| Aᵀ over all columns: the scale of each row's pivot."""
-        if self._convex and not self.plan.kept.size:
-            return self._assembly.diagonal
-        if self._sizes is None or not self._constant:
-            shares, H = np.ones(self.A.columns), self._H
-            coupling = np.zeros(shares.size) if H is None else H.magnitudes().tdot(shares)
-            shares[self.plan.kept] = _CONDENSED_SHIFT if self.plan.condensed else _KEPT_SHIFT
-            self._sizes = self.A.with_values(self.A.data**2 * shares[self.A.entry_columns()]), coupling
-        squares, coupling = self._sizes
-        return squares.dot(1 / (np.abs(self._d) + coupling))
 
     def _factorize(self) -> int:
         """The number of positive pivots, or -1 if there is no factor."""

@@ -129,8 +129,8 @@ cdef class Leaves:
 
     def eliminate(self):
         """Take the values of the matrix. False if a pivot has the wrong sign."""
-        cdef const double* given = &self.lower.value[0]
-        cdef const int* rows = &self.schur.index[0]
+        cdef const double* given = self.lower.value
+        cdef const int* rows = self.schur.index
         cdef double* work = self.work
         cdef double pivot, inverse
         cdef int j, p

@@ -33,11 +33,18 @@ def _libraries() -> list[Any]:
 
 def rescan() -> None:
     """Look for thread pools again, after a library has been loaded."""
-    _libraries.cache_clear()
+    for cached in (_libraries, blas_libraries, _openmp_runtimes):
+        cached.cache_clear()
 
 
+@functools.cache
 def blas_libraries() -> list[Any]:
     return [library for library in _libraries() if library.user_api == "blas"]
+
+
+@functools.cache
+def _openmp_runtimes() -> list[Any]:
+    return [library.dynlib for library in _libraries() if library.user_api == "openmp"]
 
 
 def _set_threads(library: Any, count: int) -> None:
@@ -67,7 +74,7 @@ def single_threaded() -> Iterator[None]:
     """One BLAS thread and no OpenMP team, which CHOLMOD starts with four threads on any machine."""
     global _solves
     # OpenMP keeps this setting for each thread.
-    runtimes = [library.dynlib for library in _libraries() if library.user_api == "openmp"]
+    runtimes = _openmp_runtimes()
     levels = [runtime.omp_get_max_active_levels() for runtime in runtimes]
     with _lock:
         # A library may have been loaded since the first solve began.
@@ -88,5 +95,6 @@ def single_threaded() -> Iterator[None]:
             _solves -= 1
             if _solves == 0:
                 for library, count in _saved.values():
-                    _set_threads(library, count)
+                    if count != 1:
+                        _set_threads(library, count)
                 _saved.clear()

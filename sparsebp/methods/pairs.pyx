@@ -1,9 +1,9 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The loops of `primal_dual.py` over the products w·s. The method itself is there."""
 
+cimport cython
 from libc.math cimport INFINITY, fabs
 
-from sparsebp.methods.bounds cimport Bounds
 from sparsebp.model.pointers cimport new_reals, reals, start_numpy
 
 start_numpy()
@@ -12,23 +12,10 @@ start_numpy()
 cdef class Direction:
     """dx and du, the dw and ds that follow, and the steps to the boundary of w ≥ 0 and of s ≥ 0."""
 
-    cdef readonly object x, u, change
-    cdef readonly double primal, dual
-    cdef object held
-    cdef double *dw, *ds
 
-
+@cython.final
 cdef class Pairs:
     """The distances w > 0 and their multipliers s > 0. `load` comes first at each point."""
-
-    cdef readonly object w, s
-    # The sum of the products w·s, and what the two residuals below add to the gap.
-    cdef readonly double total, residual_gap
-    # The largest relative entries of drift = B x - level - w, and of costs = z - Bᵀs.
-    cdef readonly double primal, dual
-    cdef Bounds bounds
-    cdef object held, held_costs
-    cdef double *_w, *_s, *over_w, *over_s, *drift, *costs
 
     def __init__(self, Bounds bounds, w, s):
         self.bounds, self.w, self.s = bounds, w, s
@@ -36,7 +23,7 @@ cdef class Pairs:
         self.held = new_reals(3 * bounds.size, &self.drift)
         self.over_w, self.over_s = self.drift + bounds.size, self.drift + 2 * bounds.size
 
-    def load(self, x_, z_, scale_):
+    cpdef load(self, x_, z_, scale_):
         """Take the point x and its reduced costs z, which are overwritten."""
         cdef const double* x = reals(x_, self.bounds.columns)
         cdef double* z = reals(z_, self.bounds.columns)
@@ -59,14 +46,18 @@ cdef class Pairs:
         self.held_costs, self.costs = z_, z
         self.total, self.residual_gap, self.primal, self.dual = total, gap, primal, dual
 
-    def inverse_metric(self, x_, double proximal, double pull):
-        """Σ s/w over each column's bounds, plus proximal / (1 + |x|), plus pull / (1 + |x|)² if it has none."""
+    cpdef inverse_metric(self, x_, double proximal, double pull, curvature_):
+        """Σ s/w over each column's bounds, plus proximal / (1 + |x|), plus pull / (1 + |x|)² if it has none.
+
+        A QP adds the diagonal of Q, its `curvature`.
+        """
+        cdef const double* curvature = NULL if curvature_ is None else reals(curvature_, self.bounds.columns)
         cdef const double* x = reals(x_, self.bounds.columns)
         cdef double* d
         result = new_reals(self.bounds.columns, &d)
         cdef Py_ssize_t j, k
         for k in range(self.bounds.columns):
-            d[k] = proximal / (1 + fabs(x[k]))
+            d[k] = proximal / (1 + fabs(x[k])) + (0 if curvature == NULL else curvature[k])
         for k in range(self.bounds.size):
             d[self.bounds._column[k]] += self._s[k] * self.over_w[k]
         for k in range(self.bounds.free_size):
@@ -74,7 +65,7 @@ cdef class Pairs:
             d[j] += pull / ((1 + fabs(x[j])) * (1 + fabs(x[j])))
         return result
 
-    def force(self, change_):
+    cpdef force(self, change_):
         """f = Bᵀ((change - s·drift) / w) - costs, for the direction that changes w·s by `change`."""
         cdef const double* change = reals(change_, self.bounds.size)
         cdef Bounds B = self.bounds
@@ -87,14 +78,15 @@ cdef class Pairs:
             f[B._column[k]] += B._sign[k] * (change[k] - self._s[k] * self.drift[k]) * self.over_w[k]
         return result
 
-    def complete(self, change, dx, du):
+    cpdef Direction complete(self, change, dx, du):
         """dw = B dx + drift, and ds = (change - s·dw) / w."""
         cdef Bounds B = self.bounds
         cdef Direction out = Direction.__new__(Direction)
         cdef const double* wanted = reals(change, B.size)
         cdef const double* step = reals(dx, B.columns)
         cdef double *dw, *ds
-        out.held = new_reals(B.size, &dw), new_reals(B.size, &ds)
+        out.held = new_reals(2 * B.size, &dw)
+        ds = dw + B.size
         cdef double primal = 0, dual = 0
         cdef Py_ssize_t k
         for k in range(B.size):
@@ -105,7 +97,7 @@ cdef class Pairs:
         out.primal, out.dual = 1 / primal if primal else INFINITY, 1 / dual if dual else INFINITY
         return out
 
-    def total_after(self, Direction d, double primal, double dual):
+    cpdef double total_after(self, Direction d, double primal, double dual) noexcept:
         """Σ (w + primal·dw)(s + dual·ds)."""
         cdef double total = 0
         cdef Py_ssize_t k
@@ -113,7 +105,7 @@ cdef class Pairs:
             total += (self._w[k] + primal * d.dw[k]) * (self._s[k] + dual * d.ds[k])
         return total
 
-    def change_to(self, double target, Direction d=None, double weight=0):
+    cpdef change_to(self, double target, Direction d=None, double weight=0):
         """target - w·s - weight·dw·ds."""
         cdef double* out
         result = new_reals(self.bounds.size, &out)
@@ -125,7 +117,7 @@ cdef class Pairs:
                 out[k] -= weight * d.dw[k] * d.ds[k]
         return result
 
-    def change_into(self, double low, double high, Direction d, double primal, double dual):
+    cpdef change_into(self, double low, double high, Direction d, double primal, double dual):
         """d's change, plus what would bring the products after these steps into [low, high]; at least -high."""
         cdef double* out
         result = new_reals(self.bounds.size, &out)
@@ -137,7 +129,7 @@ cdef class Pairs:
             out[k] = change[k] + max(min(max(trial, low), high) - trial, -high)
         return result
 
-    def blockers(self, Direction d, double primal, double dual):
+    cpdef (double, double) blockers(self, Direction d, double primal, double dual) noexcept:
         """For the w and the s that block first: its value times its partner's after these steps."""
         cdef double most_w = 0, most_s = 0, of_w = 0, of_s = 0
         cdef Py_ssize_t k
@@ -148,7 +140,7 @@ cdef class Pairs:
                 most_s, of_s = -d.ds[k] * self.over_s[k], self._s[k] * (self._w[k] + primal * d.dw[k])
         return of_w, of_s
 
-    def move(self, Direction d, double primal, double dual):
+    cpdef move(self, Direction d, double primal, double dual):
         cdef Py_ssize_t k
         for k in range(self.bounds.size):
             self._w[k] += primal * d.dw[k]

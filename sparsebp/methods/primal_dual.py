@@ -20,7 +20,7 @@ from sparsebp.methods.residuals import reduced_costs, row_residual
 from sparsebp.methods.warm import Centred, centred
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
-from sparsebp.model.vectors import along, largest, norm, weighted_sum
+from sparsebp.model.vectors import along, clipped, largest, norm, weighted_sum
 
 # A bound this many times further away than the size of x says nothing about the scale of the start.
 _FAR = 1e3
@@ -56,8 +56,9 @@ class PrimalDual:
     def __init__(self, model: Standard, core: Core, tol: float) -> None:
         self.model, self._core, self._tol = model, core, tol
         self.bounds = Bounds(model.lower, model.upper)
-        self._habits = _LINEAR if model.diagonal is None else _QUADRATIC
-        self.patience, self._pull = self._habits.patience, _LEAST_PULL
+        habits = _LINEAR if model.diagonal is None else _QUADRATIC
+        self._centring, self._fraction, self._long_step, self._laxity, self.patience = habits
+        self._pull = _LEAST_PULL
 
     def start(self) -> Iterate:
         model = self.model
@@ -72,7 +73,7 @@ class PrimalDual:
         """Least-squares x and u, with w and s pushed inside and balanced."""
         model, bounds = self.model, self.bounds
         self.gram.factor(model.curved(np.ones(model.c.size)))
-        x = np.minimum(np.maximum(model.lower, 0.0), model.upper)
+        x = clipped(None, model.lower, model.upper)
         x += self.gram.solve(None, model.b - model.A.dot(x), np.inf)[0]
         descent, u = self.gram.solve(-model.evaluate(x)[1], np.zeros(model.b.size), np.inf)
         if model.diagonal is not None:
@@ -94,20 +95,22 @@ class PrimalDual:
         model, pairs, x, u = self.model, self.pairs, self.x, self.u
         self._rows, length, primal = row_residual(model.A, model.b, x)
         objective, gradient = model.evaluate(x)
-        pairs.load(x, *reduced_costs(model.A, gradient, u))
+        z, scale = reduced_costs(model.A, gradient, u)
+        pairs.load(x, z, scale)
         gap = pairs.total + pairs.residual_gap + weighted_sum(self._rows, u)
-        size = min(1.0, 1 / model.unit) + abs(objective)
+        unit, reach = model.unit, 1 + norm(u)
+        size = min(1.0, 1 / unit) + abs(objective)
         # A residual below this costs less than the tolerance, in feasibility and in the gap.
-        floor = max(self._tol, self._habits.laxity * min(gap / size, 1.0)) * min(1.0, size / (1 + norm(u)))
+        floor = max(self._tol, self._laxity * min(gap / size, 1.0)) * min(1.0, size / reach)
         self._accuracy = 1e-2 * max(length, floor)
-        return Iterate(x, u, objective * model.unit, max(primal, pairs.primal), pairs.dual, gap / size, step)
+        return Iterate(x, u, objective * unit, max(primal, pairs.primal), pairs.dual, gap / size, step)
 
     def advance(self) -> Iterate:
         pairs, count = self.pairs, self.bounds.size
         mu = pairs.total / count if count else 0.0
         while True:
-            self.gram.factor(self.model.curved(self._inverse_metric(mu)))
-            direction = self._direction(pairs.change_to(0.0), rough=count > 0)
+            self.gram.factor(self._inverse_metric(mu))
+            direction = self._direction(pairs.change_to(0.0), count > 0)
             if count:
                 direction = self._correct(direction, mu)
             missed = self.gram.squared_error > (_MISS * self._accuracy) ** 2
@@ -122,31 +125,29 @@ class PrimalDual:
 
     def _inverse_metric(self, mu: float) -> Vector:
         """G⁻¹ = Σ s/w over each column's bounds. A free column acts as if a bound stood far away."""
-        return self.pairs.inverse_metric(self.x, _PROXIMAL, max(mu, 1e-14) * self._pull)
+        return self.pairs.inverse_metric(self.x, _PROXIMAL, max(mu, 1e-14) * self._pull, self.model.diagonal)
 
     def _direction(self, change: Vector, rough: bool = False) -> Direction:
         """The Newton direction that removes the residuals and changes the products w·s by `change`."""
         accuracy = math.inf if rough else self._accuracy
-        return self.pairs.complete(change, *self.gram.solve(self.pairs.force(change), self._rows, accuracy))
+        dx, du = self.gram.solve(self.pairs.force(change), self._rows, accuracy)
+        return self.pairs.complete(change, dx, du)
 
     def _correct(self, affine: Direction, mu: float) -> Direction:
         """Mehrotra's corrector, then Gondzio's for as long as they lengthen the step."""
         pairs, primal, dual = self.pairs, min(affine.primal, 1.0), min(affine.dual, 1.0)
-        target = (
-            mu
-            * min(pairs.total_after(affine, primal, dual) / (pairs.total or 1.0), 1.0)
-            ** self._habits.centring
-        )
+        share = min(pairs.total_after(affine, primal, dual) / (pairs.total or 1.0), 1.0)
+        target = mu * share**self._centring
         best = self._direction(pairs.change_to(target, affine, 1.0))
         if min(best.primal, best.dual) < 0.5 * min(primal, dual, 0.2):
             # The second-order term misleads when the predictor was cut very short.
             best = self._direction(pairs.change_to(target, affine, primal * dual))
         for _ in range(self._correctors):
             primal, dual = min(best.primal, 1.0), min(best.dual, 1.0)
-            if min(primal, dual) > (self._habits.long_step if self._correctors == 1 else 0.9):
+            if min(primal, dual) > (self._long_step if self._correctors == 1 else 0.9):
                 break
-            aims = min(1.5 * primal + 0.2, 1.0), min(1.5 * dual + 0.2, 1.0)
-            candidate = self._direction(pairs.change_into(0.1 * target, 10 * target, best, *aims))
+            far_w, far_s = min(1.5 * primal + 0.2, 1.0), min(1.5 * dual + 0.2, 1.0)
+            candidate = self._direction(pairs.change_into(0.1 * target, 10 * target, best, far_w, far_s))
             gained, before = min(candidate.primal, 1.0) * min(candidate.dual, 1.0), primal * dual
             if gained > before:
                 best = candidate
@@ -156,10 +157,9 @@ class PrimalDual:
 
     def _step_lengths(self, direction: Direction) -> tuple[float, float]:
         """Mehrotra's rule: stop where the blocking product is still a fair share of the mean one."""
-        full = min(direction.primal, 1.0), min(direction.dual, 1.0)
-        least = self._habits.fraction
-        kept = (1 - least) * self.pairs.total_after(direction, *full) / self.bounds.size
-        of_w, of_s = self.pairs.blockers(direction, *full)
+        primal, dual, least = min(direction.primal, 1.0), min(direction.dual, 1.0), self._fraction
+        kept = (1 - least) * self.pairs.total_after(direction, primal, dual) / self.bounds.size
+        of_w, of_s = self.pairs.blockers(direction, primal, dual)
         return _shortened(direction.primal, least, kept, of_w), _shortened(direction.dual, least, kept, of_s)
 
 

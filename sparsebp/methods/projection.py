@@ -17,7 +17,7 @@ from sparsebp.methods.transforms import TRANSFORMS
 from sparsebp.methods.warm import Centred, centred
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
-from sparsebp.model.vectors import along, dot, largest, norm, weighted_sum
+from sparsebp.model.vectors import along, clipped, dot, largest, norm, weighted_sum
 
 # Tsuchiya and Muramatsu (1995): up to this share of the way to the boundary, x and u both converge.
 SAFE_FRACTION = 2 / 3
@@ -97,7 +97,7 @@ class Projection(ABC):
             x = self._inside(centred(model, self.bounds))
         if x is None:
             self.gram.factor(model.curved(np.ones(model.c.size)))
-            origin = np.minimum(np.maximum(model.lower, 0.0), model.upper)
+            origin = clipped(None, model.lower, model.upper)
             least = origin + self.gram.solve(None, model.b - model.A.dot(origin), np.inf)[0]
             depth = max(np.abs(least).max(initial=0.0), 1.0)
             margin = np.minimum(depth, (model.upper - model.lower) / 2)

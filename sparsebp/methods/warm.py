@@ -12,7 +12,7 @@ import numpy as np
 from sparsebp.methods.bounds import Bounds
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
-from sparsebp.model.vectors import dot, weighted_sum
+from sparsebp.model.vectors import clipped, dot, weighted_sum
 
 _LEAST_MU = 1e-12
 
@@ -27,7 +27,7 @@ class Centred(NamedTuple):
 def centred(model: Standard, bounds: Bounds) -> Centred:
     """μ is the mean over the bounds of the gap, with what the residuals add to it, and of their squares."""
     assert model.start is not None
-    x, u = np.minimum(np.maximum(model.start[0], model.lower), model.upper), model.start[1]
+    x, u = clipped(model.start[0], model.lower, model.upper), model.start[1]
     z = model.evaluate(x)[1] - model.A.tdot(u)
     w, s = bounds.distances(x), np.maximum(bounds.gather(z), 0.0)
     s[w > s] = 0

@@ -30,6 +30,8 @@ def as_vector(name: str, values: ArrayLike, size: int | None = None, *, finite: 
     if vector.ndim != 1 or size not in (None, vector.size):
         wanted = "a vector" if size is None else f"a vector of length {size}"
         raise InputError(f"{name} must be {wanted}, but has shape {vector.shape}")
+    if are_plain_bounds(vector, 0.0, np.inf):
+        return vector
     bad = ~np.isfinite(vector) if finite else np.isnan(vector)
     if bad.any():
         raise InputError(f"{name}[{bad.argmax()}] is {vector[bad.argmax()]}")

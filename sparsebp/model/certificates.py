@@ -7,6 +7,7 @@ import numpy as np
 from sparsebp.model.arrays import Vector
 from sparsebp.model.optimality import feasibility_tolerance
 from sparsebp.model.problem import Lp
+from sparsebp.model.vectors import first_above
 
 # A sum this small beside its own terms is rounding error, and counts as 0.
 ROUNDING = 1e-13
@@ -31,8 +32,10 @@ class Proof:
 
 def crossed_bound(lp: Lp) -> int | None:
     """The first of the rows, then the columns, whose lower bound lies above its upper bound."""
-    crossed = np.greater(*lp.sides())
-    return int(crossed.argmax()) if crossed.any() else None
+    if (row := first_above(lp.row_lower, lp.row_upper)) is not None:
+        return row
+    column = first_above(lp.lower, lp.upper)
+    return None if column is None else lp.A.rows + column
 
 
 def _without_rounding(sums: Vector, terms: Vector) -> Vector:

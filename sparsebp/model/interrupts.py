@@ -1,6 +1,7 @@
 """Ctrl-C, put off until the work can stop without loss."""
 
-import signal
+# `signal` wraps this module in enumerations, at a cost of a tenth of a small solve.
+import _signal as signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -19,7 +19,7 @@ from sparsebp.model.arrays import (
     as_vector,
 )
 from sparsebp.model.sparse import Sparse
-from sparsebp.model.vectors import dot
+from sparsebp.model.vectors import dot, without_unbounded
 
 
 class BaseProblem:
@@ -152,7 +152,7 @@ class Lp:
 
     def signed(self, y: Vector) -> Vector:
         """The row duals y, without those whose sign points at an infinite bound."""
-        return np.where(np.isinf(np.where(y > 0, self.row_lower, self.row_upper)), 0.0, y)
+        return without_unbounded(y, self.row_lower, self.row_upper)
 
 
 def minimisation(problem: Problem) -> Lp:
@@ -163,7 +163,7 @@ def minimisation(problem: Problem) -> Lp:
     sense = -1.0 if problem.maximize else 1.0
     Q = as_symmetric("Q", problem.Q, columns)
     return Lp(
-        sense * c,
+        -c if problem.maximize else c,
         A,
         as_bounds("row_lower", problem.row_lower, rows, -np.inf),
         as_bounds("row_upper", problem.row_upper, rows, np.inf),

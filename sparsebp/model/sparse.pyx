@@ -6,7 +6,9 @@ from scipy.sparse import csc_array
 
 from libc.math cimport INFINITY, fabs
 
-from sparsebp.model.pointers cimport filled_integers, integers, new_integers, new_reals, reals, start_numpy, zero_reals
+from sparsebp.model.pointers cimport (
+    filled_integers, integers, marks, new_integers, new_reals, reals, start_numpy, zero_reals,
+)
 
 start_numpy()
 
@@ -17,7 +19,10 @@ cdef class Sparse:
     def __init__(self, int rows, indptr, indices, data):
         self.rows, self.columns = rows, len(indptr) - 1
         self.indptr, self.indices, self.data = indptr, indices, data
-        self.start, self.index, self.value = indptr, indices, data
+        if self.columns < 0:
+            raise ValueError("indptr is empty")
+        self.start, self.index = integers(indptr, len(indptr)), integers(indices, len(indices))
+        self.value = reals(data, len(data))
         self.nnz = self.start[self.columns]
 
     cpdef entry_columns(self):
@@ -60,7 +65,7 @@ cdef class Sparse:
     def is_canonical(self):
         """Whether the arrays fit together, each column ascends, and every value is finite and not 0."""
         cdef int j, p, previous
-        if self.start[0] != 0 or self.nnz != self.index.shape[0] or self.nnz != self.value.shape[0]:
+        if self.start[0] != 0 or self.nnz != len(self.indices) or self.nnz != len(self.data):
             return False
         for j in range(self.columns):
             if not self.start[j] <= self.start[j + 1] <= self.nnz:
@@ -74,7 +79,7 @@ cdef class Sparse:
 
     def selected(self, columns, bint rows_too=False):
         """The columns that the mask marks; of a square matrix, perhaps only in the same rows."""
-        cdef const unsigned char[::1] chosen = columns.view(np.uint8)
+        cdef const unsigned char* chosen = marks(columns, self.columns)
         cdef int *place, *start, *index
         cdef double* value
         cdef int j, p, count = 0, size = 0

@@ -1,7 +1,7 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Operations on vectors, each in one call and one pass. NumPy takes several, at a microsecond each."""
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 
 from sparsebp.model.pointers cimport new_reals, reals, start_numpy
 
@@ -75,3 +75,42 @@ def are_plain_bounds(values_, double infinity, double huge):
         if not (fabs(values[k]) < huge or values[k] == infinity):
             return False
     return True
+
+
+def first_above(a_, b_):
+    """The first k with a_k > b_k, or None."""
+    cdef Py_ssize_t k, size = len(a_)
+    cdef const double* a = reals(a_, size)
+    cdef const double* b = reals(b_, size)
+    for k in range(size):
+        if a[k] > b[k]:
+            return k
+    return None
+
+
+def clipped(x_, lower_, upper_):
+    """x within its bounds. A NaN stays. None stands for x = 0."""
+    cdef Py_ssize_t k, size = len(lower_)
+    cdef const double* x = NULL if x_ is None else reals(x_, size)
+    cdef const double* lower = reals(lower_, size)
+    cdef const double* upper = reals(upper_, size)
+    cdef double* out
+    result = new_reals(size, &out)
+    for k in range(size):
+        out[k] = 0 if x == NULL else x[k]
+        out[k] = lower[k] if out[k] < lower[k] else out[k]
+        out[k] = upper[k] if out[k] > upper[k] else out[k]
+    return result
+
+
+def without_unbounded(y_, lower_, upper_):
+    """y, with 0 where its sign points at an infinite bound: a positive one at the lower."""
+    cdef Py_ssize_t k, size = len(y_)
+    cdef const double* y = reals(y_, size)
+    cdef const double* lower = reals(lower_, size)
+    cdef const double* upper = reals(upper_, size)
+    cdef double* out
+    result = new_reals(size, &out)
+    for k in range(size):
+        out[k] = 0 if fabs(lower[k] if y[k] > 0 else upper[k]) == INFINITY else y[k]
+    return result

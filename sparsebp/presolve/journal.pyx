@@ -3,11 +3,18 @@
 
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 
+from sparsebp.model.pointers cimport new_reals, reals, start_numpy
+
+start_numpy()
+
 
 cdef class Journal:
     def __dealloc__(self):
         PyMem_Free(self.steps)
         PyMem_Free(self.terms)
+
+    def __len__(self):
+        return self.step_count
 
     cdef Step* add(self, Undo undo, int size) except NULL:
         """A new step with room for `size` terms. The pointer is good until the next call."""
@@ -23,9 +30,11 @@ cdef class Journal:
         self.term_count += size
         return step
 
-    def undo(self, double[::1] x, double[::1] y, double[::1] z, double[::1] activity):
-        """Undo every step, in place. The vectors have the original lengths; `activity` is scratch."""
-        cdef Point point = Point(&x[0], &y[0], &z[0], &activity[0])
+    def undo(self, x, y, z):
+        """Undo every step, in place. The vectors have the original lengths."""
+        cdef double* activity
+        scratch = new_reals(len(y), &activity)
+        cdef Point point = Point(reals(x, len(x)), reals(y, len(y)), reals(z, len(x)), activity)
         cdef Py_ssize_t k
         for k in range(self.step_count - 1, -1, -1):
             self.steps[k].undo(&self.steps[k], self.terms + self.steps[k].first, &point)

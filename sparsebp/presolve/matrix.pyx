@@ -1,14 +1,15 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """A sparse matrix with bounds, whose entries can be added and removed in constant time."""
 
-import numpy as np
-
 from cpython.mem cimport PyMem_Free
 from libc.math cimport INFINITY, fabs, sqrt
 
+from sparsebp.model.pointers cimport new_integers, new_reals, reals, start_numpy
 from sparsebp.model.sparse cimport Sparse
 from sparsebp.presolve.journal cimport resized
 from sparsebp.presolve.rounding cimport larger, smaller
+
+start_numpy()
 
 cdef enum:
     BALANCING_PASSES = 3
@@ -30,6 +31,9 @@ cdef class Matrix:
             for p in range(A.start[j], A.start[j + 1]):
                 if A.value[p] != 0:
                     Matrix.insert(self, A.index[p], j, A.value[p])
+
+    def balance(self):
+        """Set the lines' scales, which the substitutions need. It comes before any edit."""
         _balance(self)
 
     def __dealloc__(self):
@@ -101,11 +105,11 @@ cdef class Matrix:
         """The indices and the two bounds of the rows (axis 0) or columns (axis 1) that are left."""
         cdef int k, size = 0
         cdef Line* lines = self.lines[axis]
+        cdef int* index
+        cdef double *lower, *upper
         for k in range(self.count[axis]):
             size += lines[k].alive
-        arrays = np.empty(size, np.intp), np.empty(size), np.empty(size)
-        cdef Py_ssize_t[::1] index = arrays[0]
-        cdef double[::1] lower = arrays[1], upper = arrays[2]
+        arrays = new_integers(size, &index), new_reals(size, &lower), new_reals(size, &upper)
         size = 0
         for k in range(self.count[axis]):
             if lines[k].alive:
@@ -113,31 +117,36 @@ cdef class Matrix:
                 size += 1
         return arrays
 
-    def compress(self, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns):
+    def compress(self):
         """The matrix of the remaining rows and columns."""
-        indptr = np.zeros(columns.shape[0] + 1, np.int32)
-        cdef int[::1] start = indptr, free = np.empty(self.count[COLUMN], np.int32)
-        cdef int k, e, j
-        for k in range(columns.shape[0]):
-            free[columns[k]] = start[k]
-            start[k + 1] = start[k] + self.columns[columns[k]].size
-        indices, data = np.empty(start[columns.shape[0]], np.int32), np.empty(start[columns.shape[0]])
-        cdef int[::1] index = indices
-        cdef double[::1] value = data
-        for k in range(rows.shape[0]):
-            e = self.rows[rows[k]].head
+        cdef int *start, *free, *index
+        cdef double* value
+        cdef int e, i, j, k = 0, columns = 0
+        for j in range(self.count[COLUMN]):
+            columns += self.columns[j].alive
+        indptr, scratch = new_integers(columns + 1, &start), new_integers(self.count[COLUMN], &free)
+        start[0] = 0
+        for j in range(self.count[COLUMN]):
+            if self.columns[j].alive:
+                free[j], start[k + 1] = start[k], start[k] + self.columns[j].size
+                k += 1
+        indices, data, k = new_integers(start[columns], &index), new_reals(start[columns], &value), 0
+        for i in range(self.count[ROW]):
+            e = self.rows[i].head
             while e != END:
                 j = self.entries[e].line[COLUMN]
                 index[free[j]], value[free[j]] = k, self.entries[e].value
                 free[j] += 1
                 e = self.entries[e].next[ROW]
-        return Sparse(rows.shape[0], indptr, indices, data)
+            k += self.rows[i].alive
+        return Sparse(k, indptr, indices, data)
 
 
-cdef Line* _new_lines(const double[::1] lower, const double[::1] upper) except NULL:
-    cdef Line* lines = <Line*> resized(NULL, lower.shape[0] * sizeof(Line))
-    cdef int k
-    for k in range(lower.shape[0]):
+cdef Line* _new_lines(lower_, upper_) except NULL:
+    cdef int k, count = len(lower_)
+    cdef const double *lower = reals(lower_, count), *upper = reals(upper_, count)
+    cdef Line* lines = <Line*> resized(NULL, count * sizeof(Line))
+    for k in range(count):
         lines[k] = Line(lower[k], upper[k], noise=0, scale=1, head=END, size=0, alive=True, curved=False)
     return lines
 

@@ -43,18 +43,18 @@ class Reduction:
         self._journal = work.journal
         self._rows, row_lower, row_upper = work.remaining(0)
         self._columns, lower, upper = work.remaining(1)
-        A = work.compress(self._rows, self._columns)
-        self.lp = Lp(work.costs()[self._columns], A, row_lower, row_upper, lower, upper, work.offset)
-        self.conflict = work.conflict
-        self.counts = work.counts()
-        self._Q = original.Q
-        if self._Q is not None:
-            self._fixed, stays = work.curved_values(), np.zeros(original.c.size, bool)
-            stays[self._columns] = True
-            pull, Q = self._Q.tdot(self._fixed), self._Q.selected(stays, rows_too=True)
-            self.lp.c += pull[self._columns]
-            self.lp.offset += float(pull @ self._fixed) / 2
+        self.conflict, self.counts = work.conflict, work.counts()
+        self._edited = bool(work.journal) or work.remaining_lines < sum(self._shape)
+        A = work.compress() if self._edited else original.A
+        self.lp = Lp(work.costs(), A, row_lower, row_upper, lower, upper, work.offset, original.Q)
+        self._Q, self._fixed = original.Q, work.curved_values()
+        if self._Q is not None and A.columns < self._Q.columns:
+            Q = self._Q.selected(work.staying(), rows_too=True)
             self.lp.Q = Q if Q.nnz else None
+            if self._fixed is not None:
+                pull = self._Q.tdot(self._fixed)
+                self.lp.c += pull[self._columns]
+                self.lp.offset += float(pull @ self._fixed) / 2
 
     def carry(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         """A point of the original model and its row duals, in the reduced one."""
@@ -64,13 +64,16 @@ class Reduction:
 
     def restore(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         """The primal values and row duals of the original model, from those of the reduced one."""
+        if not self._edited:
+            return x, y
         rows, columns = self._shape
         full_x, full_y, full_z = np.zeros(columns), np.zeros(rows), np.zeros(columns)
-        full_x[self._columns], full_y[self._rows] = x, y
-        if self._Q is not None:
+        full_x.put(self._columns, x)
+        full_y.put(self._rows, y)
+        if self._Q is not None and self._fixed is not None:
             full_z = self._Q.tdot(full_x + self._fixed)
-        full_z[self._columns] = self.lp.gradient(x) - self.lp.A.tdot(np.ascontiguousarray(y))
-        self._journal.undo(full_x, full_y, full_z, np.empty(rows))
+        full_z.put(self._columns, self.lp.gradient(x) - self.lp.A.tdot(np.ascontiguousarray(y)))
+        self._journal.undo(full_x, full_y, full_z)
         return full_x, full_y
 
     def suspect(self) -> Vector | None:
@@ -91,7 +94,8 @@ class Reduction:
 def presolve(lp: Lp, should_stop: Callable[[], bool] = lambda: False) -> Reduction:
     """Reduce a copy of `lp`. Once `should_stop`, it ends with what it has."""
     work = Workspace(lp)
-    all_curved = lp.Q is not None and bool((lp.Q.indptr[1:] > lp.Q.indptr[:-1]).all())
+    if not (all_curved := work.all_curved()):
+        work.balance()
     for rule in _schedule(work, _ROW_SWEEPS if all_curved else SWEEPS):
         if work.conflict or should_stop():
             break

@@ -1,11 +1,19 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Geometric scaling by powers of two, which adds no rounding error."""
 
-import numpy as np
+from libc.math cimport INFINITY, fabs, ldexp, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memset
 
-from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
-
+from sparsebp.model.pointers cimport filled_reals, new_reals, reals, start_numpy
 from sparsebp.model.sparse cimport Sparse
+
+start_numpy()
+
+# A double's exponent field has this many values, and is BIAS for the number 1.
+cdef enum:
+    EXPONENTS = 2048
+    BIAS = 1023
 
 cdef int MOST_PASSES = 20
 
@@ -15,9 +23,9 @@ def equilibrate(Sparse A):
 
     Each pass divides every row, then every column, by the geometric mean of its extreme entries.
     """
-    rows, columns = np.ones(A.rows), np.ones(A.columns)
-    cdef double[::1] R = rows, C = columns
-    cdef double[::1] least = np.empty(A.rows), most = np.empty(A.rows)
+    cdef double *R, *C, *least, *most
+    rows, columns = filled_reals(A.rows, 1, &R), filled_reals(A.columns, 1, &C)
+    scratch = new_reals(A.rows, &least), new_reals(A.rows, &most)
     cdef int i, j, p, sweep
     cdef double size, low, high, factor, moved = 0
     for sweep in range(MOST_PASSES):
@@ -37,13 +45,13 @@ def equilibrate(Sparse A):
                 C[j] = factor
         if moved < 1.3:
             break
-    return rows, columns, _finish(A, R, C, least, most)
+    return rows, columns, _finish(A, R, C)
 
 
-cdef _finish(Sparse A, double[::1] R, double[::1] C, double[::1] least, double[::1] most):
+cdef _finish(Sparse A, double* R, double* C):
     """Round the factors, with a largest entry near 1 in each row, and return the scaled values."""
-    data = np.empty(A.nnz)
-    cdef double[::1] scaled = data
+    cdef double *scaled, *least, *most
+    data, scratch = new_reals(A.nnz, &scaled), (new_reals(A.rows, &least), new_reals(A.rows, &most))
     cdef int i, j, p
     for j in range(A.columns):
         C[j] = power_of_two(C[j])
@@ -58,12 +66,13 @@ cdef _finish(Sparse A, double[::1] R, double[::1] C, double[::1] least, double[:
 
 def equilibrate_curved(Sparse A, Sparse Q):
     """As `equilibrate`, by Ruiz's (2001) passes over [[Q, Aᵀ], [A, 0]], which heed only the largest entries."""
-    rows, columns = np.ones(A.rows), np.ones(A.columns)
-    cdef double[::1] R = rows, C = columns, of_row = np.empty(A.rows), of_column = np.empty(A.columns)
+    cdef double *R, *C, *of_row, *of_column
+    rows, columns = filled_reals(A.rows, 1, &R), filled_reals(A.columns, 1, &C)
+    scratch = new_reals(A.rows, &of_row), new_reals(A.columns, &of_column)
     cdef int i, j, p, sweep
     cdef double size, high, moved
     for sweep in range(MOST_PASSES):
-        of_row[:] = 0
+        memset(of_row, 0, A.rows * sizeof(double))
         for j in range(A.columns):
             high = 0
             for p in range(Q.start[j], Q.start[j + 1]):
@@ -73,63 +82,76 @@ def equilibrate_curved(Sparse A, Sparse Q):
                 size = fabs(A.value[p]) * R[i] * C[j]
                 high, of_row[i] = max(high, size), max(of_row[i], size)
             of_column[j] = high
-        moved = max(_divide_by_roots(R, of_row), _divide_by_roots(C, of_column))
+        moved = max(_divide_by_roots(R, of_row, A.rows), _divide_by_roots(C, of_column, A.columns))
         if moved < 1.3:
             break
-    return rows, columns, _finish(A, R, C, np.empty(A.rows), of_row)
+    return rows, columns, _finish(A, R, C)
 
 
-cdef double _divide_by_roots(double[::1] factors, const double[::1] sizes) noexcept:
+cdef double _divide_by_roots(double* factors, const double* sizes, int count) noexcept:
     """Returns how far the sizes were from 1."""
-    cdef double moved = 1
+    cdef double least = 1, most = 1
     cdef Py_ssize_t k
-    for k in range(sizes.shape[0]):
-        if sizes[k] > 0:
+    for k in range(count):
+        if sizes[k] > 0 and sizes[k] != 1:
             factors[k] /= sqrt(sizes[k])
-            moved = max(moved, max(sizes[k], 1 / sizes[k]))
-    return moved
+            least, most = min(least, sizes[k]), max(most, sizes[k])
+    return max(most, 1 / least)
 
 
-def extreme_sizes(const double[::1] values):
+def extreme_sizes(*vectors):
     """The least and the largest magnitude of the finite nonzero values. The largest is 0 if there are none."""
     cdef double size, least = INFINITY, most = 0
+    cdef const double* values
     cdef Py_ssize_t k
-    for k in range(values.shape[0]):
-        size = fabs(values[k])
-        if 0 < size < INFINITY:
-            least, most = min(least, size), max(most, size)
+    for vector in vectors:
+        values = reals(vector, len(vector))
+        for k in range(len(vector)):
+            size = fabs(values[k])
+            if 0 < size < INFINITY:
+                least, most = min(least, size), max(most, size)
     return least, most
 
 
-def typical_size(const double[::1] values):
+def typical_size(*vectors):
     """The median magnitude of the finite nonzero values, as a power of two; 1 if there are none."""
-    # One counter for each exponent that a double can have.
-    cdef int[::1] tally = np.zeros(2200, np.int32)
-    cdef int exponent, count = 0
-    cdef Py_ssize_t k
-    for k in range(values.shape[0]):
-        if 0 < fabs(values[k]) < 1e300:
-            frexp(values[k] * sqrt(2.0), &exponent)
-            tally[exponent + 1100] += 1
-            count += 1
+    cdef int tally[EXPONENTS]
+    cdef int exponent, lowest = BIAS
+    cdef const double* values
+    cdef Py_ssize_t k, count = 0
+    memset(tally, 0, sizeof(tally))
+    for vector in vectors:
+        values = reals(vector, len(vector))
+        for k in range(len(vector)):
+            if 0 < fabs(values[k]) < 1e300:
+                exponent = _nearest_exponent(fabs(values[k]))
+                tally[exponent] += 1
+                lowest, count = min(lowest, exponent), count + 1
     if count == 0:
         return 1.0
-    exponent, count = -1, (count + 1) // 2
+    exponent, count = lowest - 1, (count + 1) // 2
     while count > 0:
         exponent += 1
         count -= tally[exponent]
-    return ldexp(1.0, exponent - 1101)
+    return ldexp(1.0, exponent - BIAS)
 
 
-cdef double power_of_two(double value) noexcept:
+cdef inline int _nearest_exponent(double value) noexcept:
+    """The exponent field of the power of two nearest to a positive value, kept to those of normal numbers."""
+    cdef uint64_t bits
+    value *= sqrt(2.0)
+    memcpy(&bits, &value, sizeof(double))
+    return min(max(<int> (bits >> 52), 1), EXPONENTS - 2)
+
+
+cdef inline double power_of_two(double value) noexcept:
     """The nearest power of two; 1 for a value that is no positive number."""
-    cdef int exponent = 1
-    if 0 < value < INFINITY:
-        frexp(value * sqrt(2.0), &exponent)
-    return ldexp(1.0, exponent - 1)
+    cdef uint64_t bits = <uint64_t> (_nearest_exponent(value) if 0 < value < INFINITY else <int> BIAS) << 52
+    memcpy(&value, &bits, sizeof(double))
+    return value
 
 
-cdef void _row_extremes(Sparse A, double[::1] C, double[::1] least, double[::1] most) noexcept:
+cdef void _row_extremes(Sparse A, const double* C, double* least, double* most) noexcept:
     cdef int i, j, p
     cdef double size
     for i in range(A.rows):

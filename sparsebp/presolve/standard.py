@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from sparsebp.model.arrays import Vector
+from sparsebp.model.arrays import Mask, Vector
 from sparsebp.model.problem import Lp, Standard
+from sparsebp.presolve.forming import multiply, scaled_curvature, with_slacks
 from sparsebp.presolve.scaling import equilibrate, equilibrate_curved, typical_size
 
 
@@ -15,39 +16,29 @@ class StandardForm:
     """
 
     def __init__(self, lp: Lp) -> None:
-        self.moving = moving = lp.lower < lp.upper
-        self._fixed = np.where(moving, 0.0, lp.lower)
-        c, Q, A, row_lower, row_upper, offset = lp.c, lp.Q, lp.A, lp.row_lower, lp.row_upper, lp.offset
-        if not moving.all():
-            taken = A.dot(self._fixed)
-            row_lower, row_upper = row_lower - taken, row_upper - taken
-            c, A, offset = lp.gradient(self._fixed)[moving], A.selected(moving), lp.objective(self._fixed)
-            Q = None if Q is None else Q.selected(moving, rows_too=True)
-        rows, columns, values = equilibrate(A) if Q is None else equilibrate_curved(A, Q)
-        row_lower, row_upper = row_lower * rows, row_upper * rows
-        inequality = row_lower < row_upper
-        self.slacks = slacks = inequality.nonzero()[0].astype(np.int32)
-        b = np.where(inequality, 0.0, row_lower)
-        c = np.concatenate((c * columns, np.zeros(slacks.size)))
-        lower = np.concatenate((lp.lower[moving] / columns, row_lower[slacks]))
-        upper = np.concatenate((lp.upper[moving] / columns, row_upper[slacks]))
-        matrix = A.with_values(values).with_singletons(slacks, -np.ones(slacks.size))
-        length = typical_size(np.concatenate((b, lower, upper)))
-        if Q is not None:
-            Q = Q.with_values(Q.data * columns[Q.indices] * columns[Q.entry_columns()] * length)
-            diagonal, H = Q.padded(c.size).split()
-        price = typical_size(c if Q is None else np.concatenate((c, diagonal)))
-        unit = length * price
-        self.model = Standard(
-            c / price, matrix, b / length, lower / length, upper / length, offset / unit, unit
-        )
-        if Q is not None:
-            self.model.diagonal, self.model.H = (
-                diagonal / price,
-                H.with_values(H.data / price) if H.nnz else None,
-            )
-        self._column_scale, self._row_scale = columns * length, rows * price
-        self._A = matrix
+        self.moving = lp.lower < lp.upper
+        self._fixed: Vector | None = None
+        if np.count_nonzero(self.moving) < lp.c.size:
+            self._fixed = np.where(self.moving, 0.0, lp.lower)
+            lp = _without_fixed(lp, self.moving, self._fixed)
+        rows, columns, values = equilibrate(lp.A) if lp.Q is None else equilibrate_curved(lp.A, lp.Q)
+        self.slacks, c, self._A, b, lower, upper = with_slacks(lp, rows, columns, values)
+        self.model = model = Standard(c, self._A, b, lower, upper)
+        length, costs = typical_size(b, lower, upper), [c]
+        if lp.Q is not None:
+            model.diagonal, H = scaled_curvature(lp.Q, columns, length).padded(c.size).split()
+            price = typical_size(c, model.diagonal)
+            model.H, costs = H if H.nnz else None, [c, model.diagonal, H.data]
+        else:
+            price = typical_size(c)
+        # Powers of two, so the reciprocals are exact.
+        multiply(1 / length, b, lower, upper)
+        multiply(1 / price, *costs)
+        multiply(length, columns)
+        multiply(price, rows)
+        model.unit = length * price
+        model.offset = lp.offset / model.unit
+        self._column_scale, self._row_scale = columns, rows
 
     def carry(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         """The inverse of `restore`."""
@@ -56,6 +47,22 @@ class StandardForm:
         return scaled, y / self._row_scale
 
     def restore(self, x: Vector, u: Vector) -> tuple[Vector, Vector]:
-        whole = self._fixed.copy()
-        whole[self.moving] = x[: self._column_scale.size] * self._column_scale
+        whole = moved = x[: self._column_scale.size] * self._column_scale
+        if self._fixed is not None:
+            whole = self._fixed.copy()
+            whole[self.moving] = moved
         return whole, u * self._row_scale
+
+
+def _without_fixed(lp: Lp, moving: Mask, fixed: Vector) -> Lp:
+    taken = lp.A.dot(fixed)
+    return Lp(
+        lp.gradient(fixed)[moving],
+        lp.A.selected(moving),
+        lp.row_lower - taken,
+        lp.row_upper - taken,
+        lp.lower[moving],
+        lp.upper[moving],
+        lp.objective(fixed),
+        None if lp.Q is None else lp.Q.selected(moving, rows_too=True),
+    )

@@ -1,15 +1,16 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The model under reduction, the queues of lines to examine, and the edits that all rules share."""
 
-import numpy as np
-
 from cpython.mem cimport PyMem_Free
 from libc.math cimport fabs
 from libc.string cimport memset
 
+from sparsebp.model.pointers cimport new_marks, new_reals, reals, start_numpy, zero_reals
 from sparsebp.presolve.journal cimport Point, dot, raise_dual, resized
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Entry, Line
 from sparsebp.presolve.rounding cimport doubt, finite, larger, round_off, subtract
+
+start_numpy()
 
 RULES = (
     "empty_row", "singleton_row", "redundant_row", "forcing_row", "fixed_column", "empty_column",
@@ -28,7 +29,7 @@ cdef enum:
 cdef class Workspace(Matrix):
     def __init__(self, lp):
         Matrix.__init__(self, lp)
-        cdef const double[::1] c = lp.c
+        cdef const double* c = reals(lp.c, self.count[COLUMN])
         cdef int axis, k
         self.journal, self.offset = Journal(), lp.offset
         self.remaining_lines = self.count[ROW] + self.count[COLUMN]
@@ -56,22 +57,40 @@ cdef class Workspace(Matrix):
         return {name: self.fired[k] for k, name in enumerate(RULES) if self.fired[k]}
 
     def costs(self):
-        result = np.empty(self.count[COLUMN])
-        cdef double[::1] c = result
-        cdef int j
+        """Those of the remaining columns."""
+        cdef double* c
+        cdef int j, size = 0
+        result = new_reals(self.count[COLUMN], &c)
         for j in range(self.count[COLUMN]):
-            c[j] = self.cost[j]
-        return result
+            c[size], size = self.cost[j], size + self.columns[j].alive
+        return result[:size]
 
     def curved_values(self):
-        """The values of the curved columns that were removed, which only fixing does; 0 for all others."""
-        result = np.zeros(self.count[COLUMN])
-        cdef double[::1] x = result
+        """The values of the curved columns that were removed, which only fixing does; None if there are none."""
+        cdef double* x
         cdef int j
+        cdef bint found = False
+        result = zero_reals(self.count[COLUMN], &x)
         for j in range(self.count[COLUMN]):
             if self.columns[j].curved and not self.columns[j].alive:
-                x[j] = self.columns[j].lower
+                x[j], found = self.columns[j].lower, True
+        return result if found else None
+
+    def staying(self):
+        """Marks of the remaining columns."""
+        cdef unsigned char* stays
+        cdef int j
+        result = new_marks(self.count[COLUMN], &stays)
+        for j in range(self.count[COLUMN]):
+            stays[j] = self.columns[j].alive
         return result
+
+    def all_curved(self):
+        cdef int j
+        for j in range(self.count[COLUMN]):
+            if not self.columns[j].curved:
+                return False
+        return self.count[COLUMN] > 0
 
     def has_work(self):
         return self.queues[ROW].size + self.queues[COLUMN].size > 0 and not self.conflict

@@ -16,7 +16,7 @@ def least_violation(lp: Lp) -> Lp:
     below, above = np.isfinite(lp.row_lower).nonzero()[0], np.isfinite(lp.row_upper).nonzero()[0]
     rows = np.concatenate((below, above)).astype(np.int32)
     matrix = A.with_singletons(rows, np.concatenate((1 / scales[below], -1 / scales[above])))
-    unit = typical_size(np.concatenate((lp.row_lower * scales, lp.row_upper * scales)))
+    unit = typical_size(lp.row_lower * scales, lp.row_upper * scales)
     return Lp(
         np.concatenate((np.zeros(A.columns), np.full(rows.size, 1 / min(unit, 1.0)))),
         matrix,

@@ -14,6 +14,7 @@ from sparsebp.model.arrays import Vector
 from sparsebp.model.optimality import Audit, audit, feasibility_tolerance
 from sparsebp.model.problem import Lp, Standard
 from sparsebp.model.result import Status
+from sparsebp.model.vectors import clipped
 from sparsebp.presolve.reduce import Reduction, presolve
 from sparsebp.presolve.standard import StandardForm
 from sparsebp.solving.run import Run
@@ -99,7 +100,7 @@ def optimal(point: Iterate, restore: Restore, tol: float) -> Answer | None:
 
 def audited(lp: Lp, x: Vector, y: Vector, tol: float) -> Answer:
     """Put x within its bounds and give y the signs that its rows allow, then measure what is left."""
-    x, y = np.minimum(np.maximum(x, lp.lower), lp.upper), lp.signed(y)
+    x, y = clipped(x, lp.lower, lp.upper), lp.signed(y)
     return Answer(x, y, audit(lp, x, y, tol))
 
 

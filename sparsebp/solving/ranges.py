@@ -1,7 +1,5 @@
 """The spread of a model's numbers, which is the commonest cause of numerical trouble."""
 
-import numpy as np
-
 from sparsebp.model.problem import Lp
 from sparsebp.presolve.scaling import extreme_sizes
 from sparsebp.solving.run import Run
@@ -13,19 +11,19 @@ _EXTREME = 1e12
 def report_ranges(lp: Lp, run: Run) -> None:
     """Log the magnitudes of the finite nonzero numbers of each kind, and warn of extreme ones."""
     kinds = {
-        "matrix": lp.A.data,
-        "costs": lp.c,
-        "row bounds": np.concatenate((lp.row_lower, lp.row_upper)),
-        "column bounds": np.concatenate((lp.lower, lp.upper)),
+        "matrix": extreme_sizes(lp.A.data),
+        "costs": extreme_sizes(lp.c),
+        "row bounds": extreme_sizes(lp.row_lower, lp.row_upper),
+        "column bounds": extreme_sizes(lp.lower, lp.upper),
     }
     if lp.Q is not None:
-        kinds["Q"] = lp.Q.data
+        kinds["Q"] = extreme_sizes(lp.Q.data)
     spans, extreme = [], []
-    for kind, values in kinds.items():
-        least, most = extreme_sizes(values)
-        if most:
+    for kind, (least, most) in kinds.items():
+        wide = most > _EXTREME * least or most > _EXTREME or least < 1 / _EXTREME
+        if most and (wide or run.options.log is not None):
             spans.append(f"{kind} {least:.0e} to {most:.0e}")
-            if max(most / least, most, 1 / least) > _EXTREME:
+            if wide:
                 extreme.append(spans[-1])
     run.say(f"Ranges: {', '.join(spans) or 'no nonzero numbers'}")
     if extreme:

@@ -38,7 +38,8 @@ class Run:
     def __init__(self, options: Options, core: Core | None = None) -> None:
         """`core` is that of an earlier solve, whose factors it holds."""
         self.options, self.tol = options, options.tolerance
-        self.core, cores = core or Core(), available_cores()
+        cores = available_cores()
+        self.core = core or Core(threads=cores)
         self.core.threads = min(options.threads or cores, cores)
         self.core.analyses, self.core.factorizations, self.core.seconds = 0, 0, 0.0
         self._started = perf_counter()

@@ -1,0 +1,31 @@
+# The C types with which `gram.py` is compiled.
+
+cimport cython
+
+from sparsebp.linalg.assembly cimport Assembly
+from sparsebp.model.sparse cimport Sparse
+
+cdef double _LEAST_SHIFT, _MOST_SHIFT, _MOST_NONCONVEX_SHIFT, _KEPT_SHIFT, _CONDENSED_SHIFT
+cdef int _MOST_REFINEMENTS
+
+
+@cython.final
+cdef class Gram:
+    cdef readonly Sparse A
+    cdef readonly object plan
+    cdef readonly double squared_error
+    cdef Assembly _assembly
+    cdef object _core, _factor, _d
+    cdef bint _convex, _empty
+    cdef double _shift, _delta, _kept_share
+
+    @cython.locals(wanted=int, positive=int)
+    cpdef bint factor(self, d, double delta=*) except -1
+
+    cdef int _factorize(self) except -2
+
+    @cython.locals(error=double)
+    cpdef tuple solve(self, f, g, double accuracy=*)
+
+    @cython.locals(size=double, old_size=double, length=double)
+    cdef double _refine(self, tuple state, double error, double goal) except? -1

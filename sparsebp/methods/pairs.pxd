@@ -1,0 +1,33 @@
+cimport cython
+
+from sparsebp.methods.bounds cimport Bounds
+
+
+cdef class Direction:
+    cdef readonly object x, u, change
+    cdef readonly double primal, dual
+    cdef object held
+    cdef double* dw
+    cdef double* ds
+
+
+@cython.final
+cdef class Pairs:
+    cdef readonly object w, s
+    # The sum of the products w·s, and what the two residuals below add to the gap.
+    cdef readonly double total, residual_gap
+    # The largest relative entries of drift = B x - level - w, and of costs = z - Bᵀs.
+    cdef readonly double primal, dual
+    cdef Bounds bounds
+    cdef object held, held_costs
+    cdef double *_w, *_s, *over_w, *over_s, *drift, *costs
+
+    cpdef load(self, x_, z_, scale_)
+    cpdef inverse_metric(self, x_, double proximal, double pull, curvature_)
+    cpdef force(self, change_)
+    cpdef Direction complete(self, change, dx, du)
+    cpdef double total_after(self, Direction d, double primal, double dual) noexcept
+    cpdef change_to(self, double target, Direction d=*, double weight=*)
+    cpdef change_into(self, double low, double high, Direction d, double primal, double dual)
+    cpdef (double, double) blockers(self, Direction d, double primal, double dual) noexcept
+    cpdef move(self, Direction d, double primal, double dual)
