@@ -16,6 +16,8 @@ from sparsebp.model.arrays import Indices, Vector
 from sparsebp.model.errors import InputError
 from sparsebp.model.sparse import Sparse
 
+_imported = functools.cache(import_module)
+
 
 class Factor(Protocol):
     """One symbolic analysis of a symmetric matrix, given by its lower triangle, and its latest factor."""
@@ -54,7 +56,7 @@ class ScikitSparse:
     can_dissect = True
 
     def __init__(self, lower: Sparse, definite: bool, ordering: str = "amd") -> None:
-        self._cholmod = cholmod = import_module(self.module)
+        self._cholmod = cholmod = _imported(self.module)
         self._matrix = _Pattern(lower)
         try:
             mode = "simplicial" if not definite else "supernodal" if ordering == "natural" else "auto"

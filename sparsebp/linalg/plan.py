@@ -14,6 +14,7 @@ from sparsebp.linalg.core import Core
 from sparsebp.linalg.layout import SUPERNODAL_SPEEDUP, WORK_PER_ENTRY, Layout
 from sparsebp.model.arrays import Indices, Mask, Vector
 from sparsebp.model.sparse import Sparse
+from sparsebp.model.vectors import dot, largest, marked
 
 # Another analysis is worth its cost from this much work for each entry of the matrix.
 # A convex QP has fewer iterations to pay it back in.
@@ -53,13 +54,14 @@ def choose_plan(A: Sparse, H: Sparse | None, core: Core, convex: bool = True) ->
     """Analyse A G Aᵀ, or a system that keeps the dense columns and those of H out of that product."""
     planner, work = _Planner(A, H, core, convex), attrgetter("work")
     curved, dense = planner.curved, planner.dense
-    best = planner.keeping(curved | dense)
+    awkward = curved if dense is None else curved | dense
+    best = planner.keeping(awkward)
     # A larger product is formed only if a bound on its cost leaves it a chance.
-    if best.kept.size and (dense & ~curved).any() and _least_work(planner.counts[~curved]) < best.work:
+    if dense is not None and (dense & ~curved).any() and _least_work(planner.counts[~curved]) < best.work:
         best = min(planner.keeping(curved), best, key=work)
     if convex and best.work > planner.threshold * A.nnz:
         long = planner.counts > _LONG
-        if (extra := planner.counts[long & ~curved & ~dense]) @ extra > 4 * A.nnz:
+        if (extra := planner.counts[long & ~awkward]) @ extra > 4 * A.nnz:
             best = min(best, planner.keeping(curved | long), key=work)
     indefinite = best.heavy and not best.layout.definite
     if indefinite and _CONDENSED_MARGIN * planner.least_condensed_work() < best.work:
@@ -75,15 +77,15 @@ class _Planner:
         self.A, self.H, self.core, self.convex = A, H, core, convex
         self.threshold = _HEAVY_CURVED if convex and H is not None else _HEAVY
         self.At, self.origin = A.transpose()
-        self.counts = (A.indptr[1:] - A.indptr[:-1]).astype(float)
-        self.curved = np.zeros(A.columns, bool) if H is None else H.indptr[1:] > H.indptr[:-1]
+        self.counts = A.lengths()
+        self.curved = np.zeros(A.columns, bool) if H is None else H.longer_than(0)
         self.dense = _dense_columns(self.counts, A)
 
     def least_condensed_work(self) -> float:
-        return _least_work(np.diff(self.At.indptr).astype(float))
+        return _least_work(self.At.lengths())
 
     def keeping(self, columns: Mask, condensed: bool = False) -> Plan:
-        kept = columns.nonzero()[0].astype(np.int32)
+        kept = marked(columns)
         assembly = Assembly(self.A, self.At, self.origin, self.H, kept)
         return self.analyse(assembly, kept, Condensed(assembly.lower, self.A.rows) if condensed else None)
 
@@ -97,13 +99,17 @@ class _Planner:
             )
         order: Indices | str = ordering
         # A convex system is quasi-definite, so any order will do.
-        if not self.convex and (leading := self.curved & ~self.dense & (self.counts > 0)).any():
+        if not self.convex and (leading := self._leading()).any():
             small = lower.rows <= _SMALL
             first = np.arange(lower.rows)[::-1] if small else core.analyse(lower, False, ordering).order
             order = _rows_after_columns(first, self.A, kept, leading)
         return Plan(
             assembly, kept, Layout(lower, self.A.rows if self.convex else None, order, core), self.threshold
         )
+
+    def _leading(self) -> Mask:
+        in_rows = self.curved & (self.counts > 0)
+        return in_rows if self.dense is None else in_rows & ~self.dense
 
 
 def _rows_after_columns(order: NDArray[np.integer], A: Sparse, kept: Indices, leading: Mask) -> Indices:
@@ -117,13 +123,13 @@ def _rows_after_columns(order: NDArray[np.integer], A: Sparse, kept: Indices, le
 
 def _least_work(counts: Vector) -> float:
     """A lower bound on the work with lines this long in a product: the longest makes a dense block."""
-    longest = counts.max(initial=0)
-    return longest**3 / (3 * SUPERNODAL_SPEEDUP) + WORK_PER_ENTRY * longest**2 / 2 + counts @ counts
+    longest = largest(counts)
+    return longest**3 / (3 * SUPERNODAL_SPEEDUP) + WORK_PER_ENTRY * longest**2 / 2 + dot(counts, counts)
 
 
-def _dense_columns(counts: Vector, A: Sparse) -> Mask:
+def _dense_columns(counts: Vector, A: Sparse) -> Mask | None:
     """Columns far longer than the average, if their blocks would outweigh the rest of an iteration."""
-    dense = counts > max(30, 8 * A.nnz / max(A.columns, 1))
-    if dense.any() and _least_work(counts[dense]) < 100 * A.nnz:
-        dense[:] = False
+    usual = max(30, 8 * A.nnz / max(A.columns, 1))
+    if largest(counts) <= usual or _least_work(counts[dense := A.longer_than(usual)]) < 100 * A.nnz:
+        return None
     return dense

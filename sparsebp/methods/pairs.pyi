@@ -1,6 +1,8 @@
 from sparsebp.methods.bounds import Bounds
 from sparsebp.model.arrays import Vector
 
+def push_inside(bounds: Bounds, w: Vector, s: Vector, reach: float) -> None: ...
+
 class Direction:
     x: Vector
     u: Vector

@@ -4,9 +4,33 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from sparsebp.model.pointers cimport new_reals, reals, start_numpy
+from sparsebp.model.pointers cimport new_reals, reals, start_numpy, zero_reals
 
 start_numpy()
+
+
+def push_inside(Bounds bounds, w_, s_, double reach):
+    """Mehrotra's start, in place: shift w and s until they are positive, then until their products are alike.
+
+    A bound beyond `reach` counts as if it stood there, so that it does not set the scale of the others.
+    """
+    cdef double *w = reals(w_, bounds.size), *s = reals(s_, bounds.size)
+    cdef double *sides
+    cdef double short_w = 1e-2, short_s = 1e-2, product = 0, sum_w = 0, sum_s = 0
+    cdef Py_ssize_t k
+    scratch = zero_reals(bounds.columns, &sides)
+    for k in range(bounds.size):
+        sides[bounds._column[k]] += 1
+    for k in range(bounds.size):
+        # Of two bounds, the other takes a reduced cost of the wrong sign.
+        s[k] = max(s[k], 0) if sides[bounds._column[k]] > 1 else s[k]
+        short_w, short_s = max(short_w, -w[k]), max(short_s, -s[k])
+    for k in range(bounds.size):
+        w[k], s[k] = w[k] + 1.5 * short_w, s[k] + 1.5 * short_s
+        product, sum_w, sum_s = product + min(w[k], reach) * s[k], sum_w + min(w[k], reach), sum_s + s[k]
+    for k in range(bounds.size):
+        s[k] = (s[k] + 0.2 * product / sum_w) * (min(w[k], reach) / w[k])
+        w[k] += 0.2 * product / sum_s
 
 
 cdef class Direction:

@@ -15,12 +15,12 @@ from sparsebp.linalg.core import Core
 from sparsebp.linalg.gram import Gram
 from sparsebp.methods.bounds import Bounds
 from sparsebp.methods.driver import Iterate
-from sparsebp.methods.pairs import Direction, Pairs
+from sparsebp.methods.pairs import Direction, Pairs, push_inside
 from sparsebp.methods.residuals import reduced_costs, row_residual
 from sparsebp.methods.warm import Centred, centred
 from sparsebp.model.arrays import Vector
 from sparsebp.model.problem import Standard
-from sparsebp.model.vectors import along, clipped, largest, norm, weighted_sum
+from sparsebp.model.vectors import along, clipped, largest, norm, times, weighted_sum
 
 # A bound this many times further away than the size of x says nothing about the scale of the start.
 _FAR = 1e3
@@ -74,22 +74,14 @@ class PrimalDual:
         model, bounds = self.model, self.bounds
         self.gram.factor(model.curved(np.ones(model.c.size)))
         x = clipped(None, model.lower, model.upper)
-        x += self.gram.solve(None, model.b - model.A.dot(x), np.inf)[0]
-        descent, u = self.gram.solve(-model.evaluate(x)[1], np.zeros(model.b.size), np.inf)
+        x = along(x, 1.0, self.gram.solve(None, row_residual(model.A, model.b, x)[0], math.inf)[0])
+        descent, u = self.gram.solve(times(-1.0, model.evaluate(x)[1]), np.zeros(model.b.size), math.inf)
         if model.diagonal is not None:
             # Only at this point is -descent the reduced cost.
-            x += descent
-        w, s = bounds.distances(x), bounds.gather(-descent)
-        if not w.size:
-            return Centred(x, u, w, s)
-        np.maximum(s, 0.0, out=s, where=(model.upper - model.lower < np.inf)[bounds.column])
-        w += 1.5 * max(-w[w.argmin()], 1e-2)
-        s += 1.5 * max(-s[s.argmin()], 1e-2)
-        # A bound far beyond the size of x must not set the scale of the others.
-        reach = _FAR * (1 + largest(x))
-        near = np.minimum(w, reach)
-        product = 0.2 * near.dot(s)
-        return Centred(x, u, w + product / s.sum(), (s + product / near.sum()) * (near / w))
+            x = along(x, 1.0, descent)
+        w, s = bounds.distances(x), bounds.gather(times(-1.0, descent))
+        push_inside(bounds, w, s, _FAR * (1 + largest(x)))
+        return Centred(x, u, w, s)
 
     def _measure(self, step: float) -> Iterate:
         model, pairs, x, u = self.model, self.pairs, self.x, self.u

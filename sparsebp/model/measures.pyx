@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The loops of `optimality.py`, which gives the formulas. A NaN in the point stays a NaN in its measures."""
+"""The objective, and the loops of `optimality.py`. A NaN in the point stays a NaN in its measures."""
 
 from libc.math cimport INFINITY, fabs
 
@@ -13,6 +13,24 @@ cdef struct Measures:
     double* primal
     double* dual
     double* gap
+
+
+def quadratic(c_, diagonal_, Sparse H, x_):
+    """cᵀx + ½xᵀQx and its gradient, for Q = diag(diagonal) + H. Either part may be None."""
+    cdef Py_ssize_t j, p, n = len(c_)
+    cdef const double *c = reals(c_, n), *x = reals(x_, n)
+    cdef const double* diagonal = NULL if diagonal_ is None else reals(diagonal_, n)
+    cdef double* out
+    cdef double bend, value = 0
+    gradient = new_reals(n, &out)
+    for j in range(n):
+        bend = 0 if diagonal == NULL else diagonal[j] * x[j]
+        if H is not None:
+            for p in range(H.start[j], H.start[j + 1]):
+                bend += H.value[p] * x[H.index[p]]
+        out[j] = c[j] + bend
+        value += (c[j] + bend / 2) * x[j]
+    return value, gradient
 
 
 def measure(lp, x_, y_, activities, double terms, double negligible):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from sparsebp.model.arrays import Vector
 from sparsebp.model.measures import measure
 from sparsebp.model.problem import Lp
+from sparsebp.model.vectors import times, total, worst
 
 # The weight of a sum's own terms, Σ|a_ij x_j|, in the scale against which its violation is measured.
 _TERMS = 1e-3
@@ -30,26 +31,21 @@ class Audit:
 
     @property
     def gap(self) -> float:
-        return float(self.gaps.sum())
+        return total(self.gaps)
 
     @property
     def primal_residual(self) -> float:
-        return float(_worst(self.primal))
+        return worst(self.primal)
 
     @property
     def dual_residual(self) -> float:
-        return float(_worst(self.dual))
+        return worst(self.dual)
 
     def is_feasible(self, tol: float) -> bool:
         return self.primal_residual <= feasibility_tolerance(tol)
 
     def is_optimal(self, tol: float) -> bool:
         return self.is_feasible(tol) and self.dual_residual <= feasibility_tolerance(tol) and self.gap <= tol
-
-
-def _worst(values: Vector) -> float:
-    """A NaN wins. `max` would take five times as long on a short vector."""
-    return values[values.argmax()] if values.size else 0.0
 
 
 def audit(lp: Lp, x: Vector, y: Vector, tol: float) -> Audit:
@@ -65,4 +61,4 @@ def audit_linearised(lp: Lp, x: Vector, y: Vector, tol: float, objective: float,
     gap     Σ |multiplier| (distance to its bound + violation) + Σ dual violation · |value|, over 1 + |f|
     """
     z, primal, dual, gaps, scales = measure(lp, x, y, activities, _TERMS, 1e-3 * feasibility_tolerance(tol))
-    return Audit(objective, activities, z, primal, dual, gaps / (1 + abs(objective)), scales)
+    return Audit(objective, activities, z, primal, dual, times(1 / (1 + abs(objective)), gaps), scales)

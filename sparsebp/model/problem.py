@@ -18,6 +18,7 @@ from sparsebp.model.arrays import (
     as_symmetric,
     as_vector,
 )
+from sparsebp.model.measures import quadratic
 from sparsebp.model.sparse import Sparse
 from sparsebp.model.vectors import dot, without_unbounded
 
@@ -128,10 +129,10 @@ class Lp:
         return f"{self.A.rows} rows, {self.A.columns} columns, {self.A.nnz} nonzeros{curved}"
 
     def gradient(self, x: Vector) -> Vector:
-        return self.c if self.Q is None else self.c + self.Q.tdot(x)
+        return self.c if self.Q is None else quadratic(self.c, None, self.Q, x)[1]
 
     def objective(self, x: Vector) -> float:
-        return (dot(self.c, x) + dot(self.gradient(x), x)) / 2 + self.offset
+        return quadratic(self.c, None, self.Q, x)[0] + self.offset
 
     def without_curvature(self) -> "Lp":
         """The LP with the further rows Qx = 0. Its improving rays are those of the QP."""
@@ -197,10 +198,8 @@ class Standard:
         """The objective and its gradient."""
         if self.diagonal is None:
             return dot(self.c, x) + self.offset, self.c
-        gradient = self.diagonal * x + self.c
-        if self.H is not None:
-            gradient += self.H.tdot(x)
-        return (dot(self.c, x) + dot(gradient, x)) / 2 + self.offset, gradient
+        value, gradient = quadratic(self.c, self.diagonal, self.H, x)
+        return value + self.offset, gradient
 
     def curved(self, d: Vector) -> Vector:
         """d plus the diagonal of Q, which so stays within the Gram matrix."""

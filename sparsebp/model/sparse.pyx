@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 from libc.math cimport INFINITY, fabs
 
 from sparsebp.model.pointers cimport (
-    filled_integers, integers, marks, new_integers, new_reals, reals, start_numpy, zero_reals,
+    filled_integers, integers, marks, new_integers, new_marks, new_reals, reals, start_numpy, zero_reals,
 )
 
 start_numpy()
@@ -36,6 +36,24 @@ cdef class Sparse:
                     column[p] = j
             self._entry_columns = result
         return self._entry_columns
+
+    def lengths(self):
+        """The number of entries in each column, as real numbers."""
+        cdef double* out
+        result = new_reals(self.columns, &out)
+        cdef int j
+        for j in range(self.columns):
+            out[j] = self.start[j + 1] - self.start[j]
+        return result
+
+    def longer_than(self, double length):
+        """Marks of the columns with more entries."""
+        cdef unsigned char* out
+        result = new_marks(self.columns, &out)
+        cdef int j
+        for j in range(self.columns):
+            out[j] = self.start[j + 1] - self.start[j] > length
+        return result
 
     def dot(self, x_):
         """Ax."""

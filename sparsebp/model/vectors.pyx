@@ -3,7 +3,7 @@
 
 from libc.math cimport INFINITY, fabs, sqrt
 
-from sparsebp.model.pointers cimport new_reals, reals, start_numpy
+from sparsebp.model.pointers cimport marks, new_integers, new_reals, reals, start_numpy
 
 start_numpy()
 
@@ -17,6 +17,43 @@ def along(x_, double step, dx_):
     result = new_reals(size, &out)
     for k in range(size):
         out[k] = x[k] + step * dx[k]
+    return result
+
+
+def times(double factor, values_):
+    """factor·values, with no negative zeros."""
+    cdef Py_ssize_t k, size = len(values_)
+    cdef const double* values = reals(values_, size)
+    cdef double* out
+    result = new_reals(size, &out)
+    for k in range(size):
+        out[k] = factor * values[k] + 0.0
+    return result
+
+
+def product(a_, b_):
+    """a_k b_k, for as many entries as b has."""
+    cdef Py_ssize_t k, size = min(len(a_), len(b_))
+    cdef const double* a = reals(a_, len(a_))
+    cdef const double* b = reals(b_, size)
+    cdef double* out
+    result = new_reals(size, &out)
+    for k in range(size):
+        out[k] = a[k] * b[k]
+    return result
+
+
+def marked(mask_):
+    """The places of the marks."""
+    cdef Py_ssize_t k, count = 0, size = len(mask_)
+    cdef const unsigned char* mask = marks(mask_, size)
+    cdef int* out
+    for k in range(size):
+        count += mask[k]
+    result, count = new_integers(count, &out), 0
+    for k in range(size):
+        if mask[k]:
+            out[count], count = k, count + 1
     return result
 
 
@@ -67,6 +104,27 @@ def largest(values_):
     return most
 
 
+def worst(values_):
+    """The largest of 0 and the values. A NaN wins."""
+    cdef Py_ssize_t k, size = len(values_)
+    cdef const double* values = reals(values_, size)
+    cdef double most = 0
+    for k in range(size):
+        if values[k] != values[k]:
+            return values[k]
+        most = max(most, values[k])
+    return most
+
+
+def total(values_):
+    cdef Py_ssize_t k, size = len(values_)
+    cdef const double* values = reals(values_, size)
+    cdef double result = 0
+    for k in range(size):
+        result += values[k]
+    return result
+
+
 def are_plain_bounds(values_, double infinity, double huge):
     """Whether each value is `infinity`, or smaller than `huge` in magnitude."""
     cdef Py_ssize_t k, size = len(values_)
@@ -86,6 +144,17 @@ def first_above(a_, b_):
         if a[k] > b[k]:
             return k
     return None
+
+
+def all_below(a_, b_):
+    """Whether every a_k < b_k."""
+    cdef Py_ssize_t k, size = len(a_)
+    cdef const double* a = reals(a_, size)
+    cdef const double* b = reals(b_, size)
+    for k in range(size):
+        if not a[k] < b[k]:
+            return False
+    return True
 
 
 def clipped(x_, lower_, upper_):

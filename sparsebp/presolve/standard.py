@@ -1,9 +1,12 @@
 """The scaled standard form: a slack for each inequality [32], and no fixed columns."""
 
+from functools import cached_property
+
 import numpy as np
 
 from sparsebp.model.arrays import Mask, Vector
 from sparsebp.model.problem import Lp, Standard
+from sparsebp.model.vectors import all_below, product
 from sparsebp.presolve.forming import multiply, scaled_curvature, with_slacks
 from sparsebp.presolve.scaling import equilibrate, equilibrate_curved, typical_size
 
@@ -16,9 +19,9 @@ class StandardForm:
     """
 
     def __init__(self, lp: Lp) -> None:
-        self.moving = lp.lower < lp.upper
+        self._sides = lp.lower, lp.upper
         self._fixed: Vector | None = None
-        if np.count_nonzero(self.moving) < lp.c.size:
+        if not all_below(lp.lower, lp.upper):
             self._fixed = np.where(self.moving, 0.0, lp.lower)
             lp = _without_fixed(lp, self.moving, self._fixed)
         rows, columns, values = equilibrate(lp.A) if lp.Q is None else equilibrate_curved(lp.A, lp.Q)
@@ -40,6 +43,11 @@ class StandardForm:
         model.offset = lp.offset / model.unit
         self._column_scale, self._row_scale = columns, rows
 
+    @cached_property
+    def moving(self) -> Mask:
+        """The columns that are not fixed."""
+        return np.less(*self._sides)
+
     def carry(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         """The inverse of `restore`."""
         scaled = np.concatenate((x[self.moving] / self._column_scale, np.zeros(self.slacks.size)))
@@ -47,11 +55,11 @@ class StandardForm:
         return scaled, y / self._row_scale
 
     def restore(self, x: Vector, u: Vector) -> tuple[Vector, Vector]:
-        whole = moved = x[: self._column_scale.size] * self._column_scale
+        whole = moved = product(x, self._column_scale)
         if self._fixed is not None:
             whole = self._fixed.copy()
             whole[self.moving] = moved
-        return whole, u * self._row_scale
+        return whole, product(u, self._row_scale)
 
 
 def _without_fixed(lp: Lp, moving: Mask, fixed: Vector) -> Lp:

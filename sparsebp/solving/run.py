@@ -16,6 +16,7 @@ from sparsebp.model.optimality import Audit
 from sparsebp.model.options import Options
 from sparsebp.model.problem import BaseProblem
 from sparsebp.model.result import Explanation, Iteration, Result, Status
+from sparsebp.model.vectors import times
 
 _HEADER = f"{'iter':>5} {'objective':>17} {'primal':>9} {'dual':>9} {'gap':>9} {'step':>9} {'seconds':>8}"
 _MESSAGES = {
@@ -123,7 +124,7 @@ class Run:
             self.warnings.append(f"Ctrl-C came when the status was already {status}")
         return Result(
             status=status,
-            message="; ".join(part for part in (cause, _MESSAGES[status], advice) if part),
+            message="; ".join(filter(None, (cause, _MESSAGES[status], advice))),
             method=self.options.method,
             iterations=self.iterations,
             tol=self.tol,
@@ -142,8 +143,8 @@ class Run:
             ray=ray,
             explanation=self.explanation,
             x=x,
-            row_duals=self.sense * y + 0.0,
-            reduced_costs=self.sense * audit.reduced_costs + 0.0,
+            row_duals=times(self.sense, y),
+            reduced_costs=times(self.sense, audit.reduced_costs),
             row_activities=audit.activities,
             primal_residual=audit.primal_residual,
             dual_residual=audit.dual_residual,
