@@ -5,7 +5,7 @@ cimport cython
 from sparsebp.linalg.assembly cimport Assembly
 from sparsebp.model.sparse cimport Sparse
 
-cdef double _LEAST_SHIFT, _MOST_SHIFT, _MOST_NONCONVEX_SHIFT, _KEPT_SHIFT, _CONDENSED_SHIFT
+cdef double _LEAST_SHIFT, _MOST_SHIFT, _MOST_NONCONVEX_SHIFT, _KEPT_SHIFT, _EARLY_SHIFT
 cdef int _MOST_REFINEMENTS
 
 

@@ -22,7 +22,8 @@ from sparsebp.model.vectors import add_each, dot
 _LEAST_SHIFT, _MOST_SHIFT = 1e-15, 1e-3
 _MOST_NONCONVEX_SHIFT = 1e-8
 # Rows that lean on kept columns get this many times ε: their pivots may come before those columns'.
-_KEPT_SHIFT, _CONDENSED_SHIFT = 1e3, 1e6
+# Where that is the rule, in a condensed system or a convex one with H, they get more.
+_KEPT_SHIFT, _EARLY_SHIFT = 1e3, 1e6
 _MOST_REFINEMENTS = 12
 # The unknowns of the reduced system, dx, and the residual; or a change in each.
 _Triple = tuple[Vector, Vector, Vector]
@@ -42,7 +43,8 @@ class Gram:
             if A in core.plans:
                 core.plans[A] = self.plan
             self._assembly, self._factor = self.plan.assembly, self.plan.factor
-            self._kept_share = _CONDENSED_SHIFT if self.plan.condensed else _KEPT_SHIFT
+            early = self.plan.condensed or (convex and H is not None)
+            self._kept_share = _EARLY_SHIFT if early else _KEPT_SHIFT
             if constant:
                 self._assembly.freeze()
 
