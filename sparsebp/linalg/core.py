@@ -38,7 +38,7 @@ class Core:
     plans: dict[Sparse, Any] = field(default_factory=dict)
 
     def should_stop(self) -> bool:
-        return bool(self.ctrl_c.presses) or perf_counter() >= self.deadline
+        return self.ctrl_c.presses > 0 or perf_counter() >= self.deadline
 
     def check_time(self) -> None:
         """Heed the time limit, and Ctrl-C with it."""

@@ -60,7 +60,7 @@ def drive(
 ) -> Outcome:
     """Iterate until `judge` gives a status. `report` sees each point, and may give a reason to stop."""
     limit = method.iteration_limit if max_iterations is None else max_iterations
-    best, progress = None, _Progress()
+    best, least, progress = None, math.inf, _Progress()
     # With a fixed step the user asks for the paper's sequence, not for its best member.
     keeps_last = getattr(method, "keeps_last", False)
     try:
@@ -68,17 +68,17 @@ def drive(
             point = method.advance() if number else method.start()
             if not math.isfinite(point.objective + point.primal + point.dual + point.gap):
                 raise Breakdown("the iterates overflowed")
-            if best is None or keeps_last or point.error <= best.error:
-                best = point
+            if (error := point.error) <= least or keeps_last:
+                best, least = point, error
             stop = report(point)
             if status := judge(point):
                 return Outcome(status, point)
             if stop:
                 return Outcome(stop, best)
-            if progress.idle_for(point) > method.patience:
+            if progress.idle_for(point, error) > method.patience:
                 raise Breakdown("the iterates stopped improving")
-    except Breakdown as error:
-        return Outcome(Status.NUMERICAL_ERROR, best, str(error))
+    except Breakdown as breakdown:
+        return Outcome(Status.NUMERICAL_ERROR, best, str(breakdown))
     except LocallyInfeasible as verdict:
         return Outcome(Status.LOCALLY_INFEASIBLE, verdict.args[0] if verdict.args else best)
     except OutOfTime:
@@ -92,12 +92,16 @@ class _Progress:
     """Counts the iterations since one of the larger errors last fell by a tenth below its record."""
 
     def __init__(self) -> None:
-        self._records, self._idle = [math.inf] * 3, 0
+        self._primal = self._dual = self._gap = math.inf
+        self._idle = 0
 
-    def idle_for(self, point: Iterate) -> int:
+    def idle_for(self, point: Iterate, error: float) -> int:
         self._idle += 1
-        negligible = 1e-9 * point.error
-        for k, error in enumerate((point.primal, point.dual, point.gap)):
-            if negligible < error < 0.9 * self._records[k]:
-                self._records[k], self._idle = error, 0
+        negligible = 1e-9 * error
+        if negligible < point.primal < 0.9 * self._primal:
+            self._primal, self._idle = point.primal, 0
+        if negligible < point.dual < 0.9 * self._dual:
+            self._dual, self._idle = point.dual, 0
+        if negligible < point.gap < 0.9 * self._gap:
+            self._gap, self._idle = point.gap, 0
         return self._idle

@@ -4,6 +4,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
+from sparsebp.methods.residuals cimport larger_ratio
 from sparsebp.model.pointers cimport new_reals, reals, start_numpy, zero_reals
 
 start_numpy()
@@ -61,12 +62,12 @@ cdef class Pairs:
             z[j] -= B._sign[k] * self._s[k]
             total += self._w[k] * self._s[k]
             gap += fabs(drift) * self._s[k]
-            primal = max(primal, fabs(drift) / (1 + fabs(B._level[k])))
+            primal = larger_ratio(primal, fabs(drift), 1 + fabs(B._level[k]))
         for k in range(B.size):
             self.over_w[k], self.over_s[k] = 1 / self._w[k], 1 / self._s[k]
         for j in range(B.columns):
             gap += fabs(z[j] * x[j])
-            dual = max(dual, fabs(z[j]) / (1 + scale[j]))
+            dual = larger_ratio(dual, fabs(z[j]), 1 + scale[j])
         self.held_costs, self.costs = z_, z
         self.total, self.residual_gap, self.primal, self.dual = total, gap, primal, dual
 
@@ -81,7 +82,10 @@ cdef class Pairs:
         result = new_reals(self.bounds.columns, &d)
         cdef Py_ssize_t j, k
         for k in range(self.bounds.columns):
-            d[k] = proximal / (1 + fabs(x[k])) + (0 if curvature == NULL else curvature[k])
+            d[k] = proximal / (1 + fabs(x[k]))
+        if curvature != NULL:
+            for k in range(self.bounds.columns):
+                d[k] += curvature[k]
         for k in range(self.bounds.size):
             d[self.bounds._column[k]] += self._s[k] * self.over_w[k]
         for k in range(self.bounds.free_size):

@@ -26,7 +26,7 @@ def row_residual(Sparse A, b_, x_):
     for i in range(A.rows):
         r[i] = b[i] - sums[2 * i]
         squares += r[i] * r[i]
-        worst = max(worst, fabs(r[i]) / (1 + sums[2 * i + 1]))
+        worst = larger_ratio(worst, fabs(r[i]), 1 + sums[2 * i + 1])
     return result, sqrt(squares), worst
 
 

@@ -1,6 +1,6 @@
 """Presolve: the order of the rules, and the way back to the original model."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -96,27 +96,26 @@ def presolve(lp: Lp, should_stop: Callable[[], bool] = lambda: False) -> Reducti
     work = Workspace(lp)
     if not (all_curved := work.all_curved()):
         work.balance()
-    for rule in _schedule(work, _ROW_SWEEPS if all_curved else SWEEPS):
-        if work.conflict or should_stop():
-            break
-        rule(work)
+    _apply(work, _ROW_SWEEPS if all_curved else SWEEPS, should_stop)
     return Reduction(lp, work)
 
 
-def _schedule(work: Workspace, sweeps: tuple[Rule, ...]) -> Iterator[Rule]:
-    yield from _queued(work)
+def _apply(work: Workspace, sweeps: tuple[Rule, ...], should_stop: Callable[[], bool]) -> None:
     for _ in range(MAX_ROUNDS):
+        _settle(work, should_stop)
         before = work.remaining_lines
         for sweep in sweeps:
-            yield sweep
+            if work.conflict or should_stop():
+                return
+            sweep(work)
             work.queue_postponed()
-            yield from _queued(work)
+            _settle(work, should_stop)
         if work.remaining_lines >= (1 - PROGRESS) * before:
             return
 
 
-def _queued(work: Workspace) -> Iterator[Rule]:
+def _settle(work: Workspace, should_stop: Callable[[], bool]) -> None:
     """The cheap rules, on the rows and columns that changed, until none is left."""
-    while work.has_work():
-        yield reduce_columns
-        yield reduce_rows
+    while work.has_work() and not should_stop():
+        reduce_columns(work)
+        reduce_rows(work)
