@@ -17,7 +17,7 @@ cdef class PrimalDual:
     cdef readonly Pairs pairs
     cdef readonly double patience
     cdef object _core, _rows
-    cdef double _tol, _pull, _accuracy, _centring, _fraction, _long_step, _laxity
+    cdef double _tol, _pull, _accuracy, _centring, _fraction, _long_step, _laxity, _alike
     cdef int _correctors
 
     @cython.locals(length=double, primal=double, objective=double, unit=double, size=double, gap=double, reach=double)

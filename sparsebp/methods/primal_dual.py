@@ -43,9 +43,11 @@ class _Habits(NamedTuple):
     laxity: float
     # Where a QP's multipliers must grow by many orders, its gap rises for long before it falls.
     patience: float
+    # Steps within this ratio are made equal: otherwise Q dx brings a dual residual back.
+    alike: float
 
 
-_LINEAR, _QUADRATIC = _Habits(4, 0.95, 0.7, 0.0, 30.0), _Habits(2, 0.99, 0.5, 0.1, 100.0)
+_LINEAR, _QUADRATIC = _Habits(4, 0.95, 0.7, 0.0, 30.0, 1.0), _Habits(2, 0.99, 0.35, 0.3, 100.0, 0.9)
 
 
 class PrimalDual:
@@ -57,7 +59,7 @@ class PrimalDual:
         self.model, self._core, self._tol = model, core, tol
         self.bounds = Bounds(model.lower, model.upper)
         habits = _LINEAR if model.diagonal is None else _QUADRATIC
-        self._centring, self._fraction, self._long_step, self._laxity, self.patience = habits
+        self._centring, self._fraction, self._long_step, self._laxity, self.patience, self._alike = habits
         self._pull = _LEAST_PULL
 
     def start(self) -> Iterate:
@@ -111,6 +113,8 @@ class PrimalDual:
             # The free columns swamp the others in the Gram matrix.
             self._pull *= 100
         primal, dual = self._step_lengths(direction) if count else (1.0, 1.0)
+        if min(primal, dual) > self._alike * max(primal, dual):
+            primal = dual = min(primal, dual)
         self.x, self.u = along(self.x, primal, direction.x), along(self.u, dual, direction.u)
         pairs.move(direction, primal, dual)
         return self._measure(min(primal, dual))
