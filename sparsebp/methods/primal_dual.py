@@ -97,6 +97,9 @@ class PrimalDual:
         # A residual below this costs less than the tolerance, in feasibility and in the gap.
         floor = max(self._tol, self._laxity * min(gap / size, 1.0)) * min(1.0, size / reach)
         self._accuracy = 1e-2 * max(length, floor)
+        if model.diagonal is not None and pairs.total < 0.1 * self._tol * size:
+            # Only residuals are left to remove, and equal steps cannot raise them.
+            self._alike = 0.0
         return Iterate(x, u, objective * unit, max(primal, pairs.primal), pairs.dual, gap / size, step)
 
     def advance(self) -> Iterate:

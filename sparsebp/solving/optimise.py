@@ -91,7 +91,7 @@ def optimal(point: Iterate, restore: Restore, tol: float) -> Answer | None:
 
     The scaled residuals must be small too: unlike the audit, they ignore the user's units.
     """
-    if point.gap > 0.8 * tol or max(point.primal, point.dual) > feasibility_tolerance(tol):
+    if point.gap > tol or max(point.primal, point.dual) > feasibility_tolerance(tol):
         return None
     answer = restore(point.x, point.u)
     answer.status = Status.OPTIMAL

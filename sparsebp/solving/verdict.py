@@ -55,9 +55,13 @@ class _Watch:
         self._diagnosis, self._tol = diagnosis, tol
         # On the scaled model, sizes from which x or u is tried as a ray; raised after each try.
         self._large_x = self._large_u = 1e7
+        self._gap = np.inf
 
     def __call__(self, point: Iterate, restore: Restore) -> Answer | None:
-        if answer := optimal(point, restore, self._tol):
+        # A gap that barely passes is worth one more step. If it stays there, rounding allows no better.
+        before, self._gap = self._gap, point.gap
+        settled = point.gap <= 0.8 * self._tol or before <= self._tol
+        if settled and (answer := optimal(point, restore, self._tol)):
             return answer
         x_size, u_size = norm(point.x), norm(point.u)
         suspect = point.ray

@@ -9,6 +9,8 @@ import sparsebp
 from sparsebp import Problem, solve
 from sparsebp.model.verification import verify
 
+from .disguise import disguised
+
 METHODS = ["primal-dual", "stable", "dikin"]
 
 
@@ -39,16 +41,6 @@ def test_netlibs_infeasible_set(data, method):
             assert result.status != "unbounded"
             unproved.append(row["file"])
     assert len(unproved) <= (0 if method == "primal-dual" else 3), unproved
-
-
-def disguised(problem, seed):
-    """Rows and columns shuffled, and multiplied by factors between 1e-3 and 1e3."""
-    rng = np.random.default_rng(seed)
-    (R, i), (C, j) = ((10 ** rng.uniform(-3, 3, size), rng.permutation(size)) for size in problem.A.shape)
-    A = (sp.diags_array(R) @ problem.A @ sp.diags_array(C)).tocsr()[i][:, j]
-    rows = (problem.row_lower * R)[i], (problem.row_upper * R)[i]
-    columns = (problem.lower / C)[j], (problem.upper / C)[j]
-    return Problem((problem.c * C)[j], A, *rows, *columns, offset=problem.offset, maximize=problem.maximize)
 
 
 @pytest.mark.parametrize("method", ["primal-dual", "stable"])

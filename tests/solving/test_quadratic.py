@@ -8,6 +8,8 @@ import sparsebp
 from sparsebp import InputError, Problem, solve
 from sparsebp.model.verification import verify
 
+from .disguise import disguised
+
 METHODS = ["primal-dual", "stable", "newton"]
 
 
@@ -132,6 +134,19 @@ def test_maros_meszaros(data):
                 ):
                     missed.append(row["file"])
     assert missed == []
+
+
+@pytest.mark.parametrize(("name", "seeds"), [("qpcboei1", 12), ("liswet1", 2)])
+def test_shuffled_and_rescaled_files(data, name, seeds):
+    """One has no interior, so its multipliers run off; the other's gap stays just within the tolerance."""
+    folder, file = data / "maros-meszaros", f"{name}.qps.gz"
+    with (folder / "expected.csv").open() as table:
+        (expected,) = (float(row["objective"]) for row in csv.DictReader(table) if row["file"] == file)
+    for seed in range(seeds):
+        problem = disguised(sparsebp.read(folder / file), seed)
+        result = solve(problem)
+        assert result.status == "optimal" and accepted(problem, result), seed
+        assert result.objective == pytest.approx(expected, rel=1e-7), seed
 
 
 def test_small_whole_numbers_get_one_verdict():

@@ -1,0 +1,20 @@
+"""The same model in another order and other units."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparsebp import Problem
+
+
+def disguised(problem, seed):
+    """Rows and columns shuffled, and multiplied by factors between 1e-3 and 1e3."""
+    rng = np.random.default_rng(seed)
+    (R, i), (C, j) = ((10 ** rng.uniform(-3, 3, size), rng.permutation(size)) for size in problem.A.shape)
+    units = sp.diags_array(C)
+    A = (sp.diags_array(R) @ problem.A @ units).tocsr()[i][:, j]
+    Q = None if problem.Q is None else (units @ problem.Q @ units).tocsr()[j][:, j]
+    rows = (problem.row_lower * R)[i], (problem.row_upper * R)[i]
+    columns = (problem.lower / C)[j], (problem.upper / C)[j]
+    return Problem(
+        (problem.c * C)[j], A, *rows, *columns, Q=Q, offset=problem.offset, maximize=problem.maximize
+    )
