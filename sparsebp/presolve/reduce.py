@@ -101,21 +101,26 @@ def presolve(lp: Lp, should_stop: Callable[[], bool] = lambda: False) -> Reducti
 
 
 def _apply(work: Workspace, sweeps: tuple[Rule, ...], should_stop: Callable[[], bool]) -> None:
+    if not _settle(work, should_stop):
+        return
     for _ in range(MAX_ROUNDS):
-        _settle(work, should_stop)
         before = work.remaining_lines
         for sweep in sweeps:
             if work.conflict or should_stop():
                 return
             sweep(work)
             work.queue_postponed()
-            _settle(work, should_stop)
+            if not _settle(work, should_stop):
+                return
         if work.remaining_lines >= (1 - PROGRESS) * before:
             return
 
 
-def _settle(work: Workspace, should_stop: Callable[[], bool]) -> None:
-    """The cheap rules, on the rows and columns that changed, until none is left."""
-    while work.has_work() and not should_stop():
+def _settle(work: Workspace, should_stop: Callable[[], bool]) -> bool:
+    """The cheap rules, on the rows and columns that changed, until none is left. False if told to stop."""
+    while work.has_work():
+        if should_stop():
+            return False
         reduce_columns(work)
         reduce_rows(work)
+    return True
