@@ -6,7 +6,7 @@ from sparsebp.linalg.gram cimport Gram
 from sparsebp.methods.bounds cimport Bounds
 from sparsebp.methods.pairs cimport Direction, Pairs
 
-cdef double _FAR, _PROXIMAL, _LEAST_PULL, _MOST_PULL, _MISS
+cdef double _FAR, _LEAST_PROXIMAL, _MOST_PROXIMAL, _LEAST_PULL, _MOST_PULL, _MISS
 
 
 @cython.final
@@ -17,7 +17,7 @@ cdef class PrimalDual:
     cdef readonly Pairs pairs
     cdef readonly double patience
     cdef object _core, _rows
-    cdef double _tol, _pull, _accuracy, _centring, _fraction, _long_step, _laxity, _alike
+    cdef double _tol, _pull, _proximal, _accuracy, _centring, _fraction, _long_step, _laxity, _alike
     cdef int _correctors
 
     @cython.locals(length=double, primal=double, objective=double, unit=double, size=double, gap=double, reach=double)
@@ -26,7 +26,11 @@ cdef class PrimalDual:
     @cython.locals(mu=double, primal=double, dual=double, direction=Direction)
     cpdef advance(self)
 
+    cdef bint _tighten(self) except -1
+
+    @cython.locals(pull=double)
     cdef _inverse_metric(self, double mu)
+
     cdef Direction _direction(self, change, bint rough=*)
 
     @cython.locals(primal=double, dual=double, target=double, share=double)

@@ -24,10 +24,12 @@ from sparsebp.model.vectors import along, clipped, largest, norm, times, weighte
 
 # A bound this many times further away than the size of x says nothing about the scale of the start.
 _FAR = 1e3
-# A proximal term that keeps G finite where s vanishes.
-_PROXIMAL = 1e-13
-# A free column has G⁻¹ = pull·μ / (1 + |x|)². The pull rises when a direction is _MISS times too inexact.
-_LEAST_PULL, _MOST_PULL, _MISS = 1e-2, 1e4, 30
+# G⁻¹ gains proximal / (1 + |x|), which keeps G finite where s vanishes.
+_LEAST_PROXIMAL, _MOST_PROXIMAL = 1e-13, 1e-5
+# A free column has G⁻¹ = pull·μ / (1 + |x|)².
+_LEAST_PULL, _MOST_PULL = 1e-2, 1e4
+# These terms rise when a direction is this many times too inexact.
+_MISS = 30
 
 
 class _Habits(NamedTuple):
@@ -60,7 +62,7 @@ class PrimalDual:
         self.bounds = Bounds(model.lower, model.upper)
         habits = _LINEAR if model.diagonal is None else _QUADRATIC
         self._centring, self._fraction, self._long_step, self._laxity, self.patience, self._alike = habits
-        self._pull = _LEAST_PULL
+        self._pull, self._proximal = _LEAST_PULL, _LEAST_PROXIMAL
 
     def start(self) -> Iterate:
         model = self.model
@@ -111,10 +113,8 @@ class PrimalDual:
             if count:
                 direction = self._correct(direction, mu)
             missed = self.gram.squared_error > (_MISS * self._accuracy) ** 2
-            if not (missed and count and self.bounds.free.size and self._pull < _MOST_PULL):
+            if not (missed and count and self._tighten()):
                 break
-            # The free columns swamp the others in the Gram matrix.
-            self._pull *= 100
         primal, dual = self._step_lengths(direction) if count else (1.0, 1.0)
         if min(primal, dual) > self._alike * max(primal, dual):
             primal = dual = min(primal, dual)
@@ -122,9 +122,23 @@ class PrimalDual:
         pairs.move(direction, primal, dual)
         return self._measure(min(primal, dual))
 
+    def _tighten(self) -> bool:
+        """Shrink the largest entries of G, which swamp the others in the Gram matrix. False if none can be.
+
+        They belong to free columns, or to those that drift along an unbounded optimal face.
+        """
+        if self.bounds.free.size and self._pull < _MOST_PULL:
+            self._pull *= 100
+        elif 10 * self._proximal < _MOST_PROXIMAL:
+            self._proximal *= 100
+        else:
+            return False
+        return True
+
     def _inverse_metric(self, mu: float) -> Vector:
         """G⁻¹ = Σ s/w over each column's bounds. A free column acts as if a bound stood far away."""
-        return self.pairs.inverse_metric(self.x, _PROXIMAL, max(mu, 1e-14) * self._pull, self.model.diagonal)
+        pull = max(mu, 1e-14) * self._pull
+        return self.pairs.inverse_metric(self.x, self._proximal, pull, self.model.diagonal)
 
     def _direction(self, change: Vector, rough: bool = False) -> Direction:
         """The Newton direction that removes the residuals and changes the products w·s by `change`."""

@@ -136,14 +136,27 @@ def test_maros_meszaros(data):
     assert missed == []
 
 
+def with_optimum(folder, name):
+    with (folder / "expected.csv").open() as table:
+        (row,) = (row for row in csv.DictReader(table) if row["file"].startswith(f"{name}."))
+    return sparsebp.read(folder / row["file"]), float(row["objective"])
+
+
+@pytest.mark.parametrize(
+    ("folder", "name"), [*(("maros-meszaros", f"qscfxm{k}") for k in (1, 2, 3)), ("netlib", "greenbeb")]
+)
+def test_an_unbounded_optimal_face_without_presolve(data, folder, name):
+    problem, expected = with_optimum(data / folder, name)
+    result = solve(problem, presolve=False)
+    assert result.status == "optimal" and result.objective == pytest.approx(expected, rel=1e-7)
+
+
 @pytest.mark.parametrize(("name", "seeds"), [("qpcboei1", 12), ("liswet1", 2)])
 def test_shuffled_and_rescaled_files(data, name, seeds):
     """One has no interior, so its multipliers run off; the other's gap stays just within the tolerance."""
-    folder, file = data / "maros-meszaros", f"{name}.qps.gz"
-    with (folder / "expected.csv").open() as table:
-        (expected,) = (float(row["objective"]) for row in csv.DictReader(table) if row["file"] == file)
+    original, expected = with_optimum(data / "maros-meszaros", name)
     for seed in range(seeds):
-        problem = disguised(sparsebp.read(folder / file), seed)
+        problem = disguised(original, seed)
         result = solve(problem)
         assert result.status == "optimal" and accepted(problem, result), seed
         assert result.objective == pytest.approx(expected, rel=1e-7), seed
