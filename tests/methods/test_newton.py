@@ -152,3 +152,13 @@ def test_netlib_models_that_are_slow_to_become_feasible(data, name, value):
     result = sparsebp.solve(sparsebp.read(next((data / "netlib").glob(f"{name}.*"))), "newton")
     assert result.status == "optimal"
     assert result.objective == pytest.approx(value, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_network_with_many_idle_arcs_does_not_crawl_along_its_bounds(data, seed):
+    problem = sparsebp.read(data / "nl/cute-small/steenbre.nl")
+    problem.x0[:] += 1e-12 * np.random.default_rng(seed).standard_normal(problem.x0.size)
+    result = sparsebp.solve(problem, "newton", tol=1e-6, max_iterations=600)
+    assert result.status == "optimal"
+    # Ipopt's local minimum.
+    assert result.objective <= 28514.951

@@ -81,6 +81,8 @@ class Newton:
             self._latest = min(self._latest, other, key=lambda measured: measured.error)
         # Distances must not collapse faster than the error does.
         euler.fraction = 1 - min(0.1, max(self._latest.error, 1e-6))
+        # One variable left unslowed blocks the step. But slowing too many keeps x from reaching g = 0.
+        euler.rounds = 12 if self._latest.primal <= self._tol else 4
         return self._latest
 
     def _optimise(self) -> float:

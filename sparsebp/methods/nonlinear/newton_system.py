@@ -15,7 +15,6 @@ from sparsebp.presolve.nonlinear import Point
 # LDLᵀ does not pivot, so a variable without curvature needs some to be eliminated before a row.
 _LEAST_CURVATURE = 1e-10
 _LEAST_DISTANCE = 1e-20
-_ROUNDS = 4
 
 
 class ImplicitEuler:
@@ -32,6 +31,8 @@ class ImplicitEuler:
         self.set_pattern(hessian)
         # The share of its distance that a variable may cover in one step.
         self.fraction = 0.9
+        # How often a direction may be found, slowing the variables that would cross a bound.
+        self.rounds = 1
         self.move(point, self.bounds.distances(point.x))
 
     def set_pattern(self, W: Sparse | LowRank) -> None:
@@ -70,7 +71,7 @@ class ImplicitEuler:
         # A negative θ' L_x would draw x to a bound that it should leave.
         rest = np.maximum(self._slope * z, 0) / (self.fraction * self.theta)
         rest += _LEAST_CURVATURE / (1 + x**2) if g.size else 1e-30
-        for _ in range(_ROUNDS):
+        for _ in range(self.rounds):
             while not self.gram.factor(d := 1 / (dt * self.theta) + rest, delta):
                 dt /= 4
                 if dt < 1e-40:
