@@ -103,3 +103,9 @@ def test_extreme_ranges_are_logged_and_warned_of():
     assert "Ranges: matrix 1e-09 to 1e+08, costs 1e+00 to 1e+00, row bounds 1e+00 to 1e+00" in lines
     assert "extreme coefficient ranges (matrix" in result.warnings[0]
     assert not solve(Problem([1, 1], [[1, 2]], row_lower=1)).warnings
+
+
+def test_an_auxiliary_run_that_uses_up_the_methods_own_limit_is_still_examined(data):
+    problem = sparsebp.read(data / "infeasible" / "klein2.mps.gz")
+    assert sparsebp.solve(problem, "dikin").status == "infeasible"
+    assert sparsebp.solve(problem, "dikin", max_iterations=700).status == "iteration_limit"
