@@ -6,7 +6,7 @@ from sparsebp.model.errors import InputError
 from sparsebp.model.nonlinear import NonlinearProblem, as_nonlinear
 from sparsebp.model.options import parse_options
 from sparsebp.model.problem import Problem, minimisation
-from sparsebp.model.result import NONCONVEX, Result, Status
+from sparsebp.model.result import NONCONVEX, Result
 from sparsebp.solving.linear import is_nonconvex, solve_linear
 from sparsebp.solving.run import Run
 
@@ -39,6 +39,5 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
 
 
 def _gave_up(result: Result, run: Run) -> bool:
-    """The method stalled, or met its own iteration limit and not the user's."""
-    limited = result.status == Status.ITERATION_LIMIT and run.iterations_left is None
-    return run.options.method != "dikin" and (limited or result.status == Status.NUMERICAL_ERROR)
+    """The method stalled, and has a form for an NLP."""
+    return run.options.method != "dikin" and run.stalled(result.status)

@@ -88,10 +88,10 @@ class Diagnosis:
 
         with run.auxiliary():
             answer = optimise(auxiliary, reduce(auxiliary, run), run, judge, _AUXILIARY_TOL)
-        if answer.status == Status.ITERATION_LIMIT and run.iterations_left is None:
-            # The limit was the method's own and not the user's, so this is a stall like any other.
-            answer.status = Status.NUMERICAL_ERROR
-        return (answer.status == Status.NUMERICAL_ERROR and examine(answer)) or answer
+        if not run.stalled(answer.status):
+            return answer
+        answer.status = Status.NUMERICAL_ERROR
+        return examine(answer) or answer
 
     def _on_model(self, answer: Answer) -> Answer:
         return audited(self._lp, self._centre + answer.x[: self._lp.A.columns], answer.y, self._run.tol)

@@ -77,6 +77,11 @@ class Run:
         limit = self.options.max_iterations
         return None if limit is None else limit - self.iterations
 
+    def stalled(self, status: Status) -> bool:
+        """Whether the method broke down, or met its own iteration limit and not the user's."""
+        limited = status == Status.ITERATION_LIMIT and self.iterations_left is None
+        return limited or status == Status.NUMERICAL_ERROR
+
     def begin_method(self) -> None:
         self._starting = True
         self.say(f"Method: {self.options.method}, on CHOLMOD through {self.core.backend.name}")

@@ -32,7 +32,7 @@ class ImplicitEuler:
         # The share of its distance that a variable may cover in one step.
         self.fraction = 0.9
         # How often a direction may be found, slowing the variables that would cross a bound.
-        self.rounds = 1
+        self.rounds = 4
         self.move(point, self.bounds.distances(point.x))
 
     def set_pattern(self, W: Sparse | LowRank) -> None:
