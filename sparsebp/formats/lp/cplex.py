@@ -1,24 +1,11 @@
-"""The CPLEX LP format. docs/formats.md states the same rules for users."""
+"""The sections of the CPLEX LP format. docs/formats.md states the same rules for users."""
 
 import math
 import re
-from itertools import islice
-
-import scipy.sparse as sp
 
 from sparsebp.base.errors import InputError
-from sparsebp.formats.lp.builder import (
-    LOWER,
-    MIXED_RANGE,
-    OBJECTIVE,
-    UPPER,
-    LpModel,
-    Sides,
-    direction,
-    stated_sides,
-)
-from sparsebp.formats.lp.scanner import Scanner
-from sparsebp.formats.names import USER_CUTS
+from sparsebp.formats.lp.builder import LpModel
+from sparsebp.formats.lp.statements import Statements
 from sparsebp.model.problem import Problem
 
 COMMENTS = re.compile(rb"\\[^\n]*+")
@@ -59,7 +46,6 @@ _REFUSED = {
     b"pwl": "piecewise-linear constraints",
     b"scenario": "multiple scenarios",
 }
-_QUADRATIC = (b"[", b"^", b"*")
 _EXTRA_ROWS = (b"lazy", b"user")
 
 
@@ -80,9 +66,8 @@ def parse_lp(text: bytes) -> Problem:
 
 class _Reader:
     def __init__(self, text: bytes, run_on: bool) -> None:
-        self.text, self.run_on = text, run_on
-        self.scan = scan = Scanner(text, _SENSES, run_on)
-        self.model = LpModel(scan.column_index, scan.rows, scan.columns, scan.values)
+        self.run_on, self.model = run_on, LpModel()
+        self.scan = Statements(text, _SENSES, run_on, self.model)
         self.section_line = 0
 
     def read(self) -> Problem:
@@ -92,33 +77,23 @@ class _Reader:
         if self.run_on:
             remark = "line breaks seem to be lost, so keywords and rows are also read within a line"
             model.remarks[remark].append(f"line {scan.run_on_line or self.section_line}")
-        shape = (len(scan.column_index),) * 2
-        model.products = sp.coo_array((scan.products, (scan.firsts, scan.seconds)), shape=shape)
-        return model.problem(self.text, "r")
-
-    def _refuse(self, feature: str) -> InputError:
-        return InputError(f"{feature} are not supported", line=self.scan.line)
-
-    def _label(self) -> str:
-        if self.scan.kind != "label":
-            return ""
-        label = self.scan.word.decode()
-        self.scan.advance()
-        return label
+        scan.finish()
+        return model.problem(bytes(scan.comments), "r")
 
     def _read_objective(self) -> None:
         scan = self.scan
         if scan.kind != "section":
             raise scan.error("Minimize or Maximize")
-        self.model.maximize, scan.keywords = scan.word.startswith(b"max"), _ROWS | _LATER
+        self.model.maximize = scan.word.startswith(b"max")
+        scan.expect(_ROWS | _LATER)
         scan.advance()
-        self._label()
+        scan.label()
         line = scan.line
-        self.model.offset = scan.terms(OBJECTIVE)[0]
-        if [name.lower() for name in islice(scan.column_index, 3)] == [
-            b"multi",
-            b"objectives",
-        ] and scan.kind == "label":
+        self.model.offset = scan.objective_terms()
+        if scan.kind == "label" and [name.lower() for name in scan.names.as_list()] == [
+            "multi",
+            "objectives",
+        ]:
             raise InputError("multiple objectives are not supported", line=line)
         while scan.word == b"[":
             line = scan.line
@@ -129,8 +104,8 @@ class _Reader:
                 self.model.remarks[remark].append(f"line {line}")
             if scan.kind != "sign":
                 break
-            self.model.offset += scan.terms(OBJECTIVE)[0]
-        if scan.word in _QUADRATIC:
+            self.model.offset += scan.objective_terms()
+        if scan.at_product():
             raise InputError("quadratic objectives need brackets, as in + [ 2 x ^ 2 ] / 2", line=scan.line)
         if not math.isfinite(self.model.offset):
             raise InputError("the objective constant is not finite", line=scan.previous_line)
@@ -141,9 +116,9 @@ class _Reader:
         scan = self.scan
         listing = False
         while scan.kind == "section" and (section := scan.word) != b"end":
-            scan.keywords = _LATER | _ROWS if section in _EXTRA_ROWS else _LATER
+            scan.expect(_LATER | _ROWS if section in _EXTRA_ROWS else _LATER)
             self.section_line = scan.line
-            if (listing or self.run_on) and scan.spelling in scan.column_index:
+            if (listing or self.run_on) and scan.is_column(scan.spelling):
                 cause = f"{scan.spelling.decode()!r} may be a column or a section here; rename the column"
                 raise InputError(cause, line=scan.line)
             listing = section.startswith((b"gen", b"int", b"bin"))
@@ -153,90 +128,18 @@ class _Reader:
                 and scan.word.lower() == b"constraints"
                 and scan.line == scan.previous_line
             ):
-                raise self._refuse("general constraints")
-            while scan.kind not in ("section", "end"):
-                if section in _REFUSED:
-                    raise self._refuse(_REFUSED[section])
-                if section in _ROWS or section in _EXTRA_ROWS:
-                    if section == b"user":
-                        self.model.remarks[USER_CUTS].append(f"line {scan.line}")
-                    self._read_row()
-                elif section.startswith(b"bound"):
-                    self._read_bound()
-                else:
-                    self._read_integer(binary=section.startswith(b"bin"))
+                raise scan.refusal("general constraints")
+            if section in _REFUSED:
+                if scan.kind not in ("section", "end"):
+                    raise scan.refusal(_REFUSED[section])
+            elif section in _ROWS or section in _EXTRA_ROWS:
+                scan.read_rows(self.section_line, cuts=section == b"user")
+            elif section.startswith(b"bound"):
+                scan.read_bounds()
+            else:
+                scan.read_integers(binary=section.startswith(b"bin"))
         if scan.kind == "end":
             raise InputError("the file ends without End; it may be cut off", line=scan.line)
         scan.advance()
         if scan.kind != "end":
             raise scan.error("nothing after End")
-
-    def _read_integer(self, binary: bool) -> None:
-        scan, integer = self.scan, self.model.integer
-        if not self.run_on and scan.word.lower() in _LATER and scan.word not in scan.column_index:
-            raise scan.error("a column")
-        column = scan.column()
-        integer[column] = binary or integer.get(column, False)
-
-    def _relation(self) -> int:
-        """-1 for ≤, 0 for =, 1 for ≥."""
-        scan = self.scan
-        if scan.word in _QUADRATIC:
-            raise self._refuse("quadratic constraints")
-        if scan.kind != "relation":
-            raise scan.error("<=, >= or =")
-        relation = direction(scan.word)
-        scan.advance()
-        return relation
-
-    def _sides(self, relation: int, value: float) -> Sides:
-        return stated_sides(relation, value, self.scan.previous_line)
-
-    def _read_row(self) -> None:
-        """`sum relation number`, `number relation sum`, or `number relation sum relation number`."""
-        scan, row = self.scan, len(self.model.labels)
-        line, label = scan.line, self._label()
-        left, count = scan.terms(row)
-        relation = self._relation()
-        if count:
-            sides = self._sides(relation, scan.number() - left)
-        else:
-            constant, count = scan.terms(row, right=True)
-            sides = (
-                self._sides(-relation, left - constant) if count else self._sides(relation, constant - left)
-            )
-            if count and scan.kind == "relation":
-                if not relation or self._relation() != relation:
-                    raise InputError(MIXED_RANGE, line=scan.line)
-                sides |= self._sides(relation, scan.number() - constant)
-        if scan.word in _QUADRATIC:
-            raise self._refuse("quadratic constraints")
-        if scan.word == b"->":
-            raise self._refuse("indicator constraints")
-        # Where rows do have their own lines, `x <= 2 y` must not pass for the start of another row.
-        run_on = self.run_on and (scan.kind == "section" or (scan.line == self.section_line and not label))
-        if scan.line == scan.previous_line and scan.kind not in ("label", "end") and not run_on:
-            raise scan.error("the end of the line after the right-hand side, which must be one number")
-        self.model.add_row(label, line, sides)
-
-    def _read_bound(self) -> None:
-        scan, sides = self.scan, {}
-        line = scan.line
-        if scan.kind == "sign" or scan.at_number():
-            value = scan.number()
-            sides = self._sides(-self._relation(), value)
-        name, column = scan.word.decode(), scan.column()
-        if not sides and scan.word.lower() == b"free":
-            sides = {LOWER: -math.inf, UPPER: math.inf}
-            scan.advance()
-        elif not sides or scan.kind == "relation":
-            second = self._sides(self._relation(), scan.number())
-            if second.keys() & sides.keys():
-                raise InputError(MIXED_RANGE, line=line)
-            sides |= second
-        if any(column in self.model.bounds[side] for side in sides):
-            self.model.remarks["a column's bound is replaced by a later one"].append(
-                f"{name!r} on line {line}"
-            )
-        for side, value in sides.items():
-            self.model.bounds[side][column] = value

@@ -5,22 +5,16 @@ The file is a list of statements that end with semicolons: the objective, then r
 
 import math
 import re
+from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from sparsebp.base.arrays import INFINITE_BOUND
 from sparsebp.base.errors import InputError
 from sparsebp.formats.characters import substitute
-from sparsebp.formats.lp.builder import (
-    LOWER,
-    MIXED_RANGE,
-    OBJECTIVE,
-    UPPER,
-    LpModel,
-    Sides,
-    direction,
-    stated_sides,
-)
+from sparsebp.formats.lp.builder import COLUMN, INFINITE_SIDE, LOWER, MIXED_RANGE, ROW, UPPER, LpModel
 from sparsebp.formats.names import QUOTED
 from sparsebp.model.problem import Problem
 
@@ -39,6 +33,8 @@ _REFUSED = {
     b"sin": "semi-integer columns",
     b"sos": "special ordered sets (SOS)",
 }
+# A lower bound, an upper bound or both, under the keys LOWER and UPPER.
+Sides = dict[int, float]
 
 
 class _Sum(NamedTuple):
@@ -55,7 +51,7 @@ def parse_lp_solve(text: bytes) -> Problem:
     reader.read_objective()
     for _ in statements:
         reader.read_statement()
-    return reader.model.problem(b"", "R")
+    return reader.finished_model().problem(b"", "R")
 
 
 def without_comments(text: bytes) -> bytes:
@@ -70,6 +66,19 @@ def _blank_comment(comment: re.Match[bytes]) -> bytes:
     return b" " + b"\n" * comment[0].count(b"\n")
 
 
+def _direction(relation: bytes) -> int:
+    """-1 for ≤, 0 for =, 1 for ≥."""
+    return (b">" in relation) - (b"<" in relation)
+
+
+def _stated_sides(relation: int, value: float, line: int) -> Sides:
+    """The bounds that `... relation value` sets."""
+    sides = {side: value for side, other in ((LOWER, -1), (UPPER, 1)) if relation != other}
+    if not (sides.get(LOWER, 0) < INFINITE_BOUND and sides.get(UPPER, 0) > -INFINITE_BOUND):
+        raise InputError(INFINITE_SIDE, line=line)
+    return sides
+
+
 class _Reader:
     """The current statement starts on `line`, at `start`. Its unread part runs from `at` to `end`."""
 
@@ -78,6 +87,26 @@ class _Reader:
         self.start = self.at = self.end = 0
         self.line = 1
         self.row_index: dict[str, int] = {}
+        self.column_index: dict[bytes, int] = {}
+        self.term_columns, self.term_values = array("i"), array("d")
+        # The fields of ROW.
+        self.rows: list[tuple[list[float], int, int]] = []
+        # The stated lower and upper bounds, by column.
+        self.bounds: tuple[dict[int, float], dict[int, float]] = ({}, {})
+        # True for a binary column.
+        self.integer: dict[int, bool] = {}
+
+    def finished_model(self) -> LpModel:
+        model = self.model
+        model.names = [name.decode() for name in self.column_index]
+        model.term_columns, model.term_values = np.array(self.term_columns), np.array(self.term_values)
+        model.rows, model.columns = np.array(self.rows, ROW), np.zeros(len(model.names), COLUMN)
+        model.columns["sides"] = np.nan
+        for side, stated in enumerate(self.bounds):
+            model.columns["sides"][list(stated), side] = list(stated.values())
+        model.columns["integer"][list(self.integer)] = True
+        model.columns["binary"][list(self.integer)] = list(self.integer.values())
+        return model
 
     def statements(self) -> Iterator[int]:
         """Move to each statement in turn, and yield its line."""
@@ -133,12 +162,11 @@ class _Reader:
         return _Sum(terms, constant, empty)
 
     def _column(self, name: bytes) -> int:
-        return self.model.column_index.setdefault(name, len(self.model.column_index))
+        return self.column_index.setdefault(name, len(self.column_index))
 
-    def _add_terms(self, row: int, terms: list[tuple[bytes, float]]) -> None:
-        self.model.rows.extend([row] * len(terms))
-        self.model.columns.extend(self._column(name) for name, _ in terms)
-        self.model.values.extend(value for _, value in terms)
+    def _add_terms(self, terms: list[tuple[bytes, float]]) -> None:
+        self.term_columns.extend(self._column(name) for name, _ in terms)
+        self.term_values.extend(value for _, value in terms)
 
     def read_objective(self) -> None:
         sense = self._take(_SENSE)
@@ -151,7 +179,7 @@ class _Reader:
             self._remark("an objective without max: or min: is maximised, as in lp_solve 5.5.2")
         self.model.maximize = not sense or sense[1].lower() == b"max"
         self.model.offset = objective.constant
-        self._add_terms(OBJECTIVE, objective.terms)
+        self._add_terms(objective.terms)
 
     def read_statement(self) -> None:
         if declaration := self._take(_DECLARATION):
@@ -167,7 +195,7 @@ class _Reader:
         sums = [self._sum()]
         relations: list[int] = []
         while len(relations) < 2 and (relation := self._take(_RELATION)):
-            relations.append(direction(relation[0]))
+            relations.append(_direction(relation[0]))
             sums.append(self._sum())
             if sums[-1].empty:
                 raise self._expected("a number or a variable")
@@ -182,8 +210,10 @@ class _Reader:
             return
         row = len(self.model.labels)
         self.row_index.setdefault(label or f"R{row + 1}", row)
-        self._add_terms(row, terms)
-        self.model.add_row(label, self.line, sides)
+        self.model.labels.append(label)
+        limits = [sides.get(LOWER, -math.inf), sides.get(UPPER, math.inf)]
+        self.rows.append((limits, len(self.term_values), self.line))
+        self._add_terms(terms)
 
     def _inequality(self, sums: list[_Sum], relation: int) -> tuple[list[tuple[bytes, float]], Sides]:
         """Variables go to the left and constants to the right, unless only the right has variables."""
@@ -191,7 +221,7 @@ class _Reader:
         if right.terms and not left.terms:
             left, right, relation = right, left, -relation
         terms = left.terms + [(name, -value) for name, value in right.terms]
-        return terms, stated_sides(relation, right.constant - left.constant, self.line)
+        return terms, _stated_sides(relation, right.constant - left.constant, self.line)
 
     def _range(self, sums: list[_Sum], relations: list[int]) -> tuple[list[tuple[bytes, float]], Sides]:
         left, middle, right = sums
@@ -200,15 +230,15 @@ class _Reader:
             raise InputError(cause, line=self.line)
         if relations[0] * relations[1] != 1:
             raise InputError(MIXED_RANGE, line=self.line)
-        sides = stated_sides(-relations[0], left.constant - middle.constant, self.line)
-        return middle.terms, sides | stated_sides(relations[1], right.constant - middle.constant, self.line)
+        sides = _stated_sides(-relations[0], left.constant - middle.constant, self.line)
+        return middle.terms, sides | _stated_sides(relations[1], right.constant - middle.constant, self.line)
 
     def _add_side(self, label: str, relations: list[int], value: _Sum) -> None:
         """`name: <= 6` gives an earlier row its other side."""
         if label not in self.row_index or value.terms or relations[1:]:
             raise self._error("only the name of an earlier row, as in `name: <= 6;`, can replace a left side")
-        row = self.model.row_sides[self.row_index[label]]
-        for side, bound in stated_sides(relations[0], value.constant, self.line).items():
+        row = self.rows[self.row_index[label]][0]
+        for side, bound in _stated_sides(relations[0], value.constant, self.line).items():
             if abs(row[side]) < INFINITE_BOUND:
                 raise self._error(f"row {label!r} has {('a lower', 'an upper')[side]} bound already")
             row[side] = bound
@@ -218,32 +248,32 @@ class _Reader:
         for stated, value in sides.items():
             side = stated if coefficient > 0 else 1 - stated
             bound = (value if abs(value) < INFINITE_BOUND else value * math.inf) / coefficient + 0.0
-            bounds = self.model.bounds[side]
+            bounds = self.bounds[side]
             if column in bounds:
                 self._remark("of a column's repeated bounds, the tightest holds", name)
             bounds[column] = (max, min)[side](bound, bounds.get(column, bound))
-            stated_sides((1, -1)[side], bound, self.line)
+            _stated_sides((1, -1)[side], bound, self.line)
 
     def _read_declaration(self, keyword: bytes) -> None:
-        model, names = self.model, self.text[self.at : self.end]
+        names = self.text[self.at : self.end]
         if keyword[:3] in _REFUSED and names:
             raise InputError(f"{_REFUSED[keyword[:3]]} are not supported", line=self.line)
         if stray := re.sub(_NAME + rb"|[\s,]", b"", names):
             found = stray.decode(errors="replace")[0]
             raise self._error(f"expected only names after {keyword.decode()}, but found {found!r}")
         for name in re.findall(_NAME, names):
-            if (column := model.column_index.get(name)) is None:
+            if (column := self.column_index.get(name)) is None:
                 self._remark("the declaration of an unknown column is ignored", name)
             elif keyword == b"int":
-                model.integer.setdefault(column, False)
+                self.integer.setdefault(column, False)
             else:
-                if any(column in bounds for bounds in model.bounds):
+                if any(column in bounds for bounds in self.bounds):
                     self._remark(
                         f"a column's bounds are replaced by its declaration as {keyword.decode()}", name
                     )
                 free = keyword == b"free"
-                model.bounds[LOWER][column], model.bounds[UPPER][column] = (
+                self.bounds[LOWER][column], self.bounds[UPPER][column] = (
                     (-math.inf, math.inf) if free else (0, 1)
                 )
                 if not free:
-                    model.integer[column] = True
+                    self.integer[column] = True
