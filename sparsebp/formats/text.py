@@ -99,8 +99,9 @@ def _load(name: str) -> bytes:
                 raise InputError("standard input is not available")
             return _drain(_chunks(sys.stdin.buffer))
         with open(name, "rb") as stream:
-            _require_room(os.fstat(stream.fileno()).st_size)
-            return _drain(_chunks(stream))
+            _require_room(size := os.fstat(stream.fileno()).st_size)
+            # One read spares a copy. A pipe, or a file that grows, holds more than its size says.
+            return _drain(_chunks(stream), stream.read(size))
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
 
@@ -149,8 +150,9 @@ def _is_padding(sample: bytes) -> bool:
     return content < _LEAST_CONTENT * len(sample)
 
 
-def _drain(chunks: Iterable[bytes]) -> bytes:
-    content = io.BytesIO()
+def _drain(chunks: Iterable[bytes], start: bytes = b"") -> bytes:
+    content = io.BytesIO(start)
+    content.seek(0, io.SEEK_END)
     for chunk in chunks:
         _require_room(content.tell() + len(chunk))
         content.write(chunk)

@@ -1,4 +1,9 @@
 from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcmp
+
+cdef enum:
+    # The most names for `add_batch`: enough to overlap the waits for memory, and few enough for the cache.
+    BATCH = 64
 
 
 # A piece of a text that its owner keeps alive.
@@ -30,6 +35,8 @@ cdef class Names:
     cdef int resize(self, size_t capacity) except -1
     cdef int find(self, Token name) noexcept
     cdef int add(self, Token name) except -1
+    cdef int add_hashed(self, Token name, uint32_t hash) except -1
+    cdef int add_batch(self, const Token* names, int count, int* indices) except -1
 
 
 cdef str decode(Token token)
@@ -37,10 +44,4 @@ cdef double parse_number(Token token) except? -1
 
 
 cdef inline bint equal(Token a, Token b) noexcept:
-    cdef Py_ssize_t k
-    if a.size != b.size:
-        return False
-    for k in range(a.size):
-        if a.start[k] != b.start[k]:
-            return False
-    return True
+    return a.size == b.size and (a.size == 0 or memcmp(a.start, b.start, a.size) == 0)

@@ -8,8 +8,19 @@ from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Realloc
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, NAN
+from libc.string cimport memcpy
 
 import os
+
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define prefetch(address) __builtin_prefetch(address)
+    #else
+    #define prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch(const void* address) noexcept
 
 cdef enum:
     # The first size of a table of names. It must be a power of two.
@@ -60,10 +71,14 @@ cdef class Names:
         PyMem_Free(self.slots)
 
     cdef uint32_t hash(self, Token name) noexcept:
-        # FNV-1a's loop with 2^64 over the golden ratio as its multiplier, and a final mix for the last bytes.
+        # FNV-1a's loop, four bytes at a time, with 2^64 over the golden ratio as its multiplier and a final mix.
         cdef uint64_t state = self.seed
+        cdef uint32_t piece
         cdef Py_ssize_t k
-        for k in range(name.size):
+        for k in range(name.size >> 2):
+            memcpy(&piece, name.start + 4 * k, 4)
+            state = (state ^ piece) * 0x9E3779B97F4A7C15ULL
+        for k in range(name.size & ~3, name.size):
             state = (state ^ name.start[k]) * 0x9E3779B97F4A7C15ULL
         return <uint32_t>(((state ^ (state >> 32)) * 0x9E3779B97F4A7C15ULL) >> 32)
 
@@ -98,7 +113,31 @@ cdef class Names:
 
     cdef int add(self, Token name) except -1:
         """The index of the name, which is added if it is new."""
-        cdef uint32_t hash = self.hash(name)
+        return self.add_hashed(name, self.hash(name))
+
+    cdef int add_batch(self, const Token* names, int count, int* indices) except -1:
+        """As `add` for each name in turn.
+
+        In a large table a look-up waits for memory three times: for the slot, the token and its text.
+        Here each of the three is requested for all names before any is needed.
+        """
+        cdef uint32_t hashes[BATCH]
+        cdef Token* tokens = <Token*>self.tokens.data
+        cdef int k
+        for k in range(count):
+            hashes[k] = self.hash(names[k])
+            prefetch(self.slots + (hashes[k] & self.mask))
+        if self.count:
+            for k in range(count):
+                indices[k] = max(self.slots[hashes[k] & self.mask].number - 1, 0)
+                prefetch(tokens + indices[k])
+            for k in range(count):
+                prefetch(tokens[indices[k]].start)
+        for k in range(count):
+            indices[k] = self.add_hashed(names[k], hashes[k])
+        return 0
+
+    cdef int add_hashed(self, Token name, uint32_t hash) except -1:
         cdef Slot* slot = self.probe(name, hash)
         if slot.number:
             return slot.number - 1

@@ -86,7 +86,7 @@ class LpModel:
             np.int32 if values.size < 2**31 else np.int64
         )
         first = starts[0]
-        c = np.bincount(columns[:first], values[:first], size)
+        c = np.bincount(columns[:first], values[:first], size).astype(float)
         in_objective = np.bincount(columns[:first], minlength=size)
         # The transposition sorts the entries, and keeps the repeated ones.
         A = sp.csr_array((values[first:], columns[first:], starts - first), (self.rows.size, size)).tocsc()
@@ -119,7 +119,7 @@ class LpModel:
 
     def _column_bounds(self) -> tuple[Vector, Vector]:
         stated, binary = self.columns["sides"].T, self.columns["binary"]
-        lower, upper = np.where(np.isnan(stated), [[0], [np.inf]], stated)
+        lower, upper = np.where(np.isnan(stated), [[0.0], [np.inf]], stated)
         lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
         for column in np.flatnonzero((upper < 0) & np.isnan(stated[LOWER])):
             self.remarks["a negative upper bound leaves the lower bound at 0"].append(

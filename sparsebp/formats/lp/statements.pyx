@@ -7,7 +7,7 @@ from libc.math cimport INFINITY, NAN, isfinite, isnan
 from libc.stdint cimport int32_t, int64_t
 
 from sparsebp.formats.lp.scanner cimport END, LABEL, NAME, NUMBER, RELATION, SECTION, SIGN, Scanner, is_symbol, spells
-from sparsebp.formats.tokens cimport Buffer, Names, Token, decode, parse_number
+from sparsebp.formats.tokens cimport BATCH, Buffer, Names, Token, decode, parse_number
 
 import re
 
@@ -52,6 +52,9 @@ cdef class Statements(Scanner):
     cdef object model
     cdef readonly Names names
     cdef Buffer rows, columns, term_columns, term_values, products
+    # The names of the latest terms, whose columns are yet to be looked up. No public method leaves any.
+    cdef Token pending[BATCH]
+    cdef int pending_count
     # The factor before the bracket at which `terms` stopped.
     cdef double factor
 
@@ -100,11 +103,15 @@ cdef class Statements(Scanner):
         """The index of the column that the token names, which is new if need be."""
         if self.code != NAME:
             raise self.error("a variable")
-        cdef int known = self.names.count, index = self.names.add(self.token)
-        if index == known:
-            (<Column*>self.columns.grow(sizeof(Column)))[0] = Column(Sides(NAN, NAN), False, False)
+        cdef int index = self.names.add(self.token)
+        self.record_new_columns()
         self.advance()
         return index
+
+    cdef int record_new_columns(self) except -1:
+        while <size_t>self.columns.size < self.names.count * sizeof(Column):
+            (<Column*>self.columns.grow(sizeof(Column)))[0] = Column(Sides(NAN, NAN), False, False)
+        return 0
 
     cdef double signs(self) except 0:
         cdef double sign = 1
@@ -139,14 +146,15 @@ cdef class Statements(Scanner):
 
     def objective_terms(self):
         """Read a sum up to a bracket, and return its constant."""
-        return self.terms(False).constant
+        constant = self.terms(False).constant
+        self.look_up_pending()
+        return constant
 
     cdef Sum terms(self, bint right) except *:
         """On the `right` of a relation, a number that ends its line before any variable is the whole sum."""
         cdef double constant = 0, value
         cdef Py_ssize_t count = 0
         cdef bint first = True, numbered
-        cdef int column
         self.factor = 1
         while self.code == SIGN or (first and (self.code == NAME or self.code == NUMBER)):
             first, value = False, self.signs()
@@ -166,13 +174,28 @@ cdef class Statements(Scanner):
                 continue
             if not isfinite(value) or spells(self.token, b"nan"):
                 raise InputError("a coefficient is not a finite number", line=self.line)
-            column = self.column()
-            (<int32_t*>self.term_columns.grow(sizeof(int32_t)))[0] = column
-            (<double*>self.term_values.grow(sizeof(double)))[0] = value
+            self.add_term(value)
             count += 1
         if count and not isfinite(constant):
             raise InputError("a constant in a sum is not a finite number", line=self.previous_line)
         return Sum(constant, count)
+
+    cdef int add_term(self, double value) except -1:
+        if self.code != NAME:
+            raise self.error("a variable")
+        (<double*>self.term_values.grow(sizeof(double)))[0] = value
+        self.pending[self.pending_count] = self.token
+        self.pending_count += 1
+        if self.pending_count == BATCH:
+            self.look_up_pending()
+        return self.advance()
+
+    cdef int look_up_pending(self) except -1:
+        cdef int count = self.pending_count
+        if count:
+            self.names.add_batch(self.pending, count, <int*>self.term_columns.grow(count * sizeof(int)))
+        self.pending_count = 0
+        return self.record_new_columns()
 
     def bracket(self):
         """Read `[ 2 x ^ 2 + 3 x * y ]`, and a `/ 2` after it. Returns whether that was there."""
@@ -253,6 +276,7 @@ cdef class Statements(Scanner):
             if self.line == self.previous_line and self.code != LABEL and self.code != END and not run_on:
                 raise self.error("the end of the line after the right-hand side, which must be one number")
             (<Row*>self.rows.grow(sizeof(Row)))[0] = row
+        self.look_up_pending()
 
     cdef Sides inequality(self) except *:
         """`sum relation number`, `number relation sum`, or `number relation sum relation number`."""

@@ -193,3 +193,32 @@ def test_names_that_look_like_exponents_are_not_written(tmp_path):
     names = ["e1", "E2", "e", "eel", "e.x", "E8cats", "eggs", "e_1"]
     sparsebp.write(sparsebp.Problem([1] * 8, column_names=names), path := tmp_path / "a.lp")
     assert sparsebp.read(path).column_names == [f"_{name}" for name in names[:6]] + names[6:]
+
+
+@pytest.mark.parametrize("size", [63, 64, 65, 1000])
+def test_columns_keep_their_order_of_arrival_in_long_sums(size):
+    names = [f"flow({k},north)" for k in range(2 * size)]
+    row = "".join(f"+{k + 1} {name}\n" for k, name in reversed(list(enumerate(names))))
+    objective = " + ".join(names[:size]) + " + [ q ^ 2 ] / 2 + last"
+    p = model(f"{row} >= 1", f"Bounds\n{names[size]} <= 7\nnew free\nBinary\n{names[-1]}", objective)
+    assert p.column_names == [*names[:size], "q", "last", *names[: size - 1 : -1], "new"]
+    assert p.A.toarray().tolist() == [[*range(1, size + 1), 0, 0, *range(2 * size, size, -1), 0]]
+    assert (p.upper[size + 2], p.upper[-2], p.lower[-1]) == (1, 7, -inf)
+
+
+@pytest.mark.parametrize(
+    ("name", "doubted"),
+    [
+        *((name, False) for name in ("z(1,2)", "z[a,-1]", "z(a(1),b)[2]", "z{a/b}", "$z", "a,b", "z!z")),
+        *((name, True) for name in ("(z)", "z(1", "z(1)/2", "$1.5", "|z", "z!", "a,y", "z(((((1)))))")),
+    ],
+)
+def test_subscripts_are_not_taken_for_formulas(name, doubted):
+    warnings = model(objective=f"x + {name}").warnings
+    assert ["part of a formula" in warning for warning in warnings] == [True] * doubted
+
+
+def test_repeats_in_the_objective_and_in_rows_are_listed_in_the_order_of_the_file():
+    p = model("y >= 0\nx + y - x >= 1", objective="x + 2 y + 3 y")
+    assert numbers(p)[:2] == [[1, 5], [[0, 1], [0, 1]]]
+    assert p.warnings == ("repeated coefficients are added up ('y' in the objective, and 1 more)",)
