@@ -8,6 +8,7 @@ from sparsebp.checks.optimality import Audit
 from sparsebp.checks.tolerances import MOST_SENSITIVITY, WEIGHT_AT_A_BOUND, confirming_level
 from sparsebp.methods.linear.residuals import unexplained_cost
 from sparsebp.model.problem import Minimisation
+from sparsebp.presolve.folding import FoldedReduction, fold
 from sparsebp.presolve.reduce import Reduction, presolve
 from sparsebp.solving.answer import Answer, Point, audited
 from sparsebp.solving.context import SolveContext
@@ -15,11 +16,16 @@ from sparsebp.standard.linear import Standardisation
 
 
 def presolved(lp: Minimisation, context: SolveContext) -> Reduction | None:
-    """None if presolve is off."""
+    """None if presolve is off. Folding comes first, since the other rules' choices break symmetry."""
     if not context.options.presolve:
         return None
     started = perf_counter()
-    reduction = presolve(lp, context.algebra.should_stop)
+    should_stop = context.algebra.should_stop
+    if not should_stop() and (folding := fold(lp)):
+        context.say(f"Folded by symmetry: {folding.lp.describe()}")
+        reduction: Reduction = FoldedReduction(folding, presolve(folding.lp, should_stop))
+    else:
+        reduction = presolve(lp, should_stop)
     context.presolve_seconds += perf_counter() - started
     if not reduction.conflict:
         context.say(f"After presolve: {reduction.lp.describe()}")
