@@ -23,8 +23,8 @@ start_numpy()
 
 cdef enum:
     NONE = -1
-# If more than one row in so many has news, one pass by columns is cheaper than forming the transpose.
-cdef int FEW_ROWS = 16
+# If over one row in so many is pending, a pass by columns beats forming the transpose. Chosen by trial.
+cdef int FEW_ROWS = 3
 
 cdef struct Line:
     uint64_t key
@@ -46,7 +46,7 @@ cdef class _Partition:
     cdef int count, class_count
     cdef Line* lines
     cdef Class* classes
-    # Lines whose key is set; then, after a split, those whose class is news to the other side.
+    # Lines whose key is set; then, after a split, those whose new class the other side has yet to see.
     cdef int* pending
     cdef int pending_count
     # A class's number is used again once it is empty, so twice the number of lines is enough.
