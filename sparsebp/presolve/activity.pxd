@@ -88,10 +88,10 @@ cdef inline Interval implied_bounds(Matrix matrix, const Entry* entry, const Act
     cdef Interval own = times(entry.value, column.lower, column.upper)
     return over(
         entry.value,
-        _difference(row.lower, without(&activity.most, own.upper, INFINITY)),
-        _difference(row.upper, without(&activity.least, own.lower, -INFINITY)),
+        _difference(row.lower, without(&activity.most, own.upper, INFINITY), row.noise),
+        _difference(row.upper, without(&activity.least, own.lower, -INFINITY), row.noise),
     )
 
 
-cdef inline double _difference(double side, double rest) noexcept:
-    return 0 if fabs(side - rest) < cancellation_error(fabs(side)) else side - rest
+cdef inline double _difference(double side, double rest, double noise) noexcept:
+    return 0 if fabs(side - rest) < cancellation_error(fabs(side) + noise) else side - rest

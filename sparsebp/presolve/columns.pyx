@@ -1,13 +1,16 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Rules that look at one column: fixed, empty and unlocked columns, and slacks."""
+"""Rules that look at one column: fixed, empty and unlocked columns, single locks, and slacks."""
 
 from libc.math cimport fabs
 
-from sparsebp.presolve.activity cimport Interval, over, times
+from sparsebp.presolve.activity cimport Interval, implied_bounds, over, times
 from sparsebp.presolve.journal cimport Point, Step, Term, dot
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Entry, Line
-from sparsebp.presolve.rounding cimport clamp, conflict_tolerance, finite, huge, subtract
-from sparsebp.presolve.workspace cimport EMPTY_COLUMN, FIXED_COLUMN, SLACK_COLUMN, UNLOCKED_COLUMN, Workspace
+from sparsebp.presolve.rounding cimport clamp, conflict_tolerance, finite, huge, round_off, subtract
+from sparsebp.presolve.workspace cimport (
+    EMPTY_COLUMN, FIXED_COLUMN, LOWERED, RAISED, SINGLE_LOCK, SLACK_COLUMN, UNLOCKED_COLUMN, Workspace,
+    stored_activity,
+)
 
 
 def reduce_columns(Workspace work):
@@ -63,6 +66,58 @@ cdef void _undo_drop(const Step* step, const Term* terms, Point* point) noexcept
     """Move the column until this row holds."""
     cdef double activity = dot(terms, step.size, point.x)
     point.x[step.column] += (clamp(activity, step.lower, step.upper) - activity) / step.pivot
+
+
+def bind_single_locks(Workspace work):
+    """An inequality becomes an equation if it alone stops a column from moving the way that its cost favours."""
+    cdef int j
+    work.forget_old_activities()
+    for j in range(work.count[COLUMN]):
+        if work.columns[j].size > (work.cost[j] == 0) and not work.columns[j].quadratic:
+            if not (work.cost[j] >= 0 and _bind_lock(work, j, -1)) and work.cost[j] <= 0:
+                _bind_lock(work, j, 1)
+
+
+cdef inline double _side_ahead(Workspace work, int e, double direction) noexcept:
+    """The side that an entry's row approaches as its column moves up (1) or down (-1)."""
+    cdef Line* row = &work.rows[work.entries[e].line[ROW]]
+    return row.upper if direction * work.entries[e].value > 0 else row.lower
+
+
+cdef inline int _only_lock(Workspace work, int j, double direction) noexcept:
+    """The entry of the one row that limits the column's move, if that is an inequality. Otherwise END."""
+    cdef int e = work.columns[j].head, lock = END
+    cdef Line* row
+    while e != END:
+        if finite(_side_ahead(work, e, direction)):
+            row = &work.rows[work.entries[e].line[ROW]]
+            if lock != END or row.lower == row.upper:
+                return END
+            lock = e
+        e = work.entries[e].next[COLUMN]
+    return lock
+
+
+cdef bint _bind_lock(Workspace work, int j, double direction) except -1:
+    """The row must imply the bound ahead. Once it has taken over that bound's dual, y_i has the right sign."""
+    cdef int e = _only_lock(work, j, direction)
+    if e == END:
+        return False
+    cdef int i = work.entries[e].line[ROW]
+    cdef double side = _side_ahead(work, e, direction)
+    cdef double bound = work.columns[j].upper if direction > 0 else work.columns[j].lower
+    cdef Interval implied
+    if huge(side):
+        return False
+    if finite(bound):
+        implied = implied_bounds(work, &work.entries[e], stored_activity(work, i))
+        if direction * ((implied.upper if direction > 0 else implied.lower) - bound) > round_off(fabs(bound)):
+            return False
+        work.record_implied(e, LOWERED if direction > 0 else RAISED)
+    work.rows[i].lower = work.rows[i].upper = side
+    work.touch_crossing(ROW, i)
+    work.fired[<int> SINGLE_LOCK] += 1
+    return True
 
 
 def absorb_slacks(Workspace work):

@@ -13,6 +13,8 @@ ctypedef void (*Undo)(const Step* step, const Term* terms, Point* point) noexcep
 # One reduction. Each undo function says what the fields mean to it.
 cdef struct Step:
     Undo undo
+    # The way forward, for a step that changes the value of an x or y that stays. Otherwise NULL.
+    Undo carry
     int row, column, other, size
     Py_ssize_t first
     double pivot, value, lower, upper, other_lower, other_upper

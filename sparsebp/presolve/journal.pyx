@@ -25,10 +25,18 @@ cdef class Journal:
             self.terms = <Term*> resized(self.terms, (2 * self.term_capacity + size + 256) * sizeof(Term))
             self.term_capacity = 2 * self.term_capacity + size + 256
         cdef Step* step = &self.steps[self.step_count]
-        step.undo, step.first, step.size = undo, self.term_count, size
+        step.undo, step.carry, step.first, step.size = undo, NULL, self.term_count, size
         self.step_count += 1
         self.term_count += size
         return step
+
+    def carry(self, x, y):
+        """Take a point of the original model through every step, in place."""
+        cdef Point point = Point(reals(x, len(x)), reals(y, len(y)), NULL, NULL)
+        cdef Py_ssize_t k
+        for k in range(self.step_count):
+            if self.steps[k].carry != NULL:
+                self.steps[k].carry(&self.steps[k], self.terms + self.steps[k].first, &point)
 
     def undo(self, x, y, z):
         """Undo every step, in place. The vectors have the original lengths."""

@@ -28,7 +28,10 @@ cdef class Matrix:
     cdef int used, capacity, first_free
     # Entries that costly rules may still visit. It keeps the whole presolve linear.
     cdef long long budget
+    # The original matrix, until `balance` has used it.
+    cdef object unbalanced
 
+    cdef int balance(self) except -1
     cdef int insert(self, int i, int j, double value) except -1
     cdef void unlink(self, int e) noexcept
     cdef int find(self, int i, int j) noexcept

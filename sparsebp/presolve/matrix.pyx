@@ -2,9 +2,9 @@
 """A sparse matrix with bounds, whose entries can be added and removed in constant time."""
 
 from cpython.mem cimport PyMem_Free
-from libc.math cimport fabs, sqrt
+from libc.math cimport fabs
 
-from sparsebp.base.extremes cimport column_extremes, row_extremes
+from sparsebp.base.geometric cimport Extremes, scale_geometrically
 from sparsebp.base.pointers cimport filled_reals, new_integers, new_reals, reals, start_numpy
 from sparsebp.base.sparse cimport Sparse
 from sparsebp.presolve.journal cimport resized
@@ -23,35 +23,32 @@ cdef enum:
 cdef class Matrix:
     def __init__(self, lp):
         cdef Sparse A = lp.A, Q = lp.Q
-        cdef int j, p
+        cdef int j
         self.count[ROW], self.count[COLUMN] = A.rows, A.columns
         self.rows = self.lines[ROW] = _new_lines(lp.row_lower, lp.row_upper)
         self.columns = self.lines[COLUMN] = _new_lines(lp.lower, lp.upper)
-        self.capacity, self.first_free = A.nnz, END
+        self.capacity, self.first_free, self.unbalanced = A.nnz + A.nnz // 8, END, A
         self.entries = <Entry*> resized(NULL, self.capacity * sizeof(Entry))
         self.budget = BUDGET_PER_ENTRY * (<long long> A.nnz + EXTRA_ENTRIES)
-        for j in range(A.columns):
-            self.columns[j].quadratic = Q is not None and Q.start[j] < Q.start[j + 1]
-            for p in range(A.start[j], A.start[j + 1]):
-                if A.value[p] != 0:
-                    Matrix.insert(self, A.index[p], j, A.value[p])
+        self.used = _link_entries(A, self.rows, self.columns, self.entries)
+        for j in range(0 if Q is None else A.columns):
+            self.columns[j].quadratic = Q.start[j] < Q.start[j + 1]
 
-    def balance(self, Sparse A):
-        """Set the lines' scales from the original matrix, by geometric scaling. The substitutions need them."""
-        cdef double *R, *C, *least, *most
-        cdef double low, high
-        cdef int i, j
-        scales = filled_reals(A.rows, 1, &R), filled_reals(A.columns, 1, &C)
-        scratch = new_reals(A.rows, &least), new_reals(A.rows, &most)
-        for _ in range(BALANCING_PASSES):
-            row_extremes(A, C, least, most)
-            for i in range(A.rows):
-                if most[i] > 0:
-                    self.rows[i].scale = R[i] = 1 / sqrt(least[i] * most[i])
-            for j in range(A.columns):
-                low, high = column_extremes(A, j, R)
-                if high > 0:
-                    self.columns[j].scale = C[j] = 1 / sqrt(low * high)
+    cdef int balance(self) except -1:
+        """Set the lines' scales from the original matrix, by geometric scaling. Only the first call does so."""
+        if self.unbalanced is None:
+            return 0
+        cdef Sparse A = self.unbalanced
+        cdef double *R, *C, *extremes
+        cdef int k
+        arrays = filled_reals(A.rows, 1, &R), filled_reals(A.columns, 1, &C), new_reals(2 * A.rows, &extremes)
+        scale_geometrically(A, R, C, <Extremes*> extremes, BALANCING_PASSES)
+        for k in range(A.rows):
+            self.rows[k].scale = R[k]
+        for k in range(A.columns):
+            self.columns[k].scale = C[k]
+        self.unbalanced = None
+        return 0
 
     def __dealloc__(self):
         PyMem_Free(self.rows)
@@ -157,6 +154,35 @@ cdef class Matrix:
                 e = self.entries[e].next[ROW]
             k += self.rows[i].alive
         return Sparse(k, indptr, indices, data)
+
+
+cdef int _link_entries(Sparse A, Line* rows, Line* columns, Entry* entries) noexcept:
+    """Store the nonzeros row after row, since most walks follow a row. Returns their number."""
+    cdef int i, j, p, e, above, used = 0
+    for p in range(A.nnz):
+        rows[A.index[p]].size += A.value[p] != 0
+    # A row's head moves down through its block as the block fills.
+    for i in range(A.rows):
+        used += rows[i].size
+        rows[i].head = used if rows[i].size else END
+    for j in range(A.columns):
+        above = END
+        for p in range(A.start[j], A.start[j + 1]):
+            if A.value[p] != 0:
+                i = A.index[p]
+                e = rows[i].head = rows[i].head - 1
+                entries[e].value, entries[e].line[ROW], entries[e].line[COLUMN] = A.value[p], i, j
+                entries[e].next[ROW], entries[e].previous[ROW] = e + 1, e - 1
+                entries[e].next[COLUMN], entries[e].previous[COLUMN] = above, END
+                if above != END:
+                    entries[above].previous[COLUMN] = e
+                above = e
+                columns[j].size += 1
+        columns[j].head = above
+    for i in range(A.rows):
+        if rows[i].size:
+            entries[rows[i].head].previous[ROW] = entries[rows[i].head + rows[i].size - 1].next[ROW] = END
+    return used
 
 
 cdef Line* _new_lines(lower_, upper_) except NULL:

@@ -44,6 +44,7 @@ cdef class _Search:
     cdef int *first
     cdef int *following
     cdef int *role
+    cdef bint has_pivots
     cdef list held, found
 
     def __init__(self, Sparse A, lower, upper, allowed):
@@ -62,7 +63,9 @@ cdef class _Search:
                 if self.length(j) >= 3 - wide and self.is_wide(j) == wide and self.allowed[j]:
                     i = A.index[A.start[j]]
                     if listed[i] < (MOST_WIDE if wide else MOST_BOUNDED) and self.lower[j] < self.upper[j]:
-                        self.following[j], self.first[i], listed[i] = self.first[i], j, listed[i] + 1
+                        listed[i] += 1
+                        if self.can_grow(j):
+                            self.following[j], self.first[i], self.has_pivots = self.first[i], j, True
 
     cdef inline int length(self, int j) noexcept:
         return self.A.start[j + 1] - self.A.start[j]
@@ -74,12 +77,17 @@ cdef class _Search:
         """The largest value of entry · x_j."""
         return entry * (self.upper[j] if entry > 0 else self.lower[j])
 
+    cdef inline bint can_grow(self, int j) noexcept:
+        """Whether the term of the middle entry can be large, as `can_cancel` demands of a pivot."""
+        cdef double entry = self.A.value[self.A.start[j] + self.length(j) // 2]
+        return max(self.largest_term(j, entry), self.largest_term(j, -entry)) >= LARGE_TERM
+
     cdef int sweep(self, bint exact, bint whole) except -1:
         """Find pivots for each column: with `whole`, only those that cover most of it."""
         cdef double shortest
         cdef const int* index = self.A.index
         cdef int j, k, p, before
-        for k in range(self.A.columns):
+        for k in range(self.A.columns if self.has_pivots else 0):
             if self.role[k] != UNUSED or self.length(k) < 2 or self.lower[k] == self.upper[k]:
                 continue
             shortest = AGREEING * self.length(k) if whole else 0
@@ -141,11 +149,22 @@ cdef class _Search:
         return self.is_wide(k) if self.is_wide(k) != self.is_wide(j) else 2 * fabs(of_k) < fabs(of_j)
 
 
+cdef bint _has_one_magnitude(Sparse A) noexcept:
+    """As in a network, whose entries agree exactly or not at all."""
+    cdef int p
+    for p in range(1, A.nnz):
+        if fabs(A.value[p]) != fabs(A.value[0]):
+            return False
+    return True
+
+
 def parallel_pairs(Sparse A, lower, upper, allowed, bint exact=False):
     """Triples (j, k, r) for which column k is nearly r times column j in the rows of j; or else exactly so.
 
     Only `allowed` columns become a pivot j, and no column is both a j and a k.
     """
+    if not exact and _has_one_magnitude(A):
+        return []
     cdef _Search search = _Search(A, lower, upper, allowed)
     search.sweep(exact, False)
     if search.found and not exact:

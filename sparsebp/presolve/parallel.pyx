@@ -9,11 +9,11 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from sparsebp.presolve.activity cimport Interval, over, times
-from sparsebp.presolve.journal cimport Journal, Point, Step, Term
+from sparsebp.presolve.journal cimport Point, Step, Term
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Line
 from sparsebp.presolve.rounding cimport clamp, conflict_tolerance, finite, round_off, subtract
 from sparsebp.presolve.workspace cimport (
-    DOMINATED_COLUMN, LOWERED, PARALLEL_COLUMN, PARALLEL_ROW, RAISED, Workspace,
+    DOMINATED_COLUMN, HASHED, LOWERED, PARALLEL_COLUMN, PARALLEL_ROW, RAISED, Workspace,
 )
 
 # Entries of parallel lines agree to this relative difference, which allows for rounded data.
@@ -25,11 +25,6 @@ cdef double HASH_FACTOR = 0.7310585786300049
 
 ctypedef int (*Merge)(Workspace work, int kept, int k, double ratio) except -1
 
-# A line in a bucket of the hash table. Links are indices plus one, so that zero ends a list.
-cdef struct Link:
-    uint64_t key
-    int next
-
 
 def merge_parallel_rows(Workspace work):
     _merge_parallel(work, ROW, _merge_rows)
@@ -39,42 +34,35 @@ def merge_parallel_columns(Workspace work):
     _merge_parallel(work, COLUMN, _merge_columns)
 
 
-def carry_merges(Journal journal, double[::1] x, double[::1] y):
-    """Take a point through the merges, in place. No other rule changes what stays in the model."""
-    cdef const Step* step
-    cdef Py_ssize_t k
-    for k in range(journal.step_count):
-        step = &journal.steps[k]
-        if step.undo == _undo_merge_columns:
-            x[step.other] += step.pivot * x[step.column]
-        elif step.undo == _undo_merge_rows:
-            y[step.column] += step.pivot * y[step.row]
-
-
 cdef int _merge_parallel(Workspace work, int axis, Merge merge) except -1:
     cdef size_t count = work.count[axis], crossing = work.count[1 - axis], size = 2 * count + 1
-    cdef size_t total_bytes = count * sizeof(Link) + crossing * sizeof(double) + size * sizeof(int)
-    cdef Link* links = <Link*> work.scratch(total_bytes)
-    cdef double* dense = <double*> (links + count)
-    cdef int* buckets = <int*> (dense + crossing)
+    cdef double* dense = <double*> work.scratch(crossing * sizeof(double) + (count + size) * sizeof(int))
+    # The hash table's lists. Links are indices plus one, so that zero ends a list.
+    cdef int* links = <int*> (dense + crossing)
+    cdef int* buckets = links + count
     cdef int* bucket
+    cdef unsigned int* keys = work.keys[axis]
+    cdef unsigned char* flags = work.queues[axis].flags
     cdef Line* lines = work.lines[axis]
     cdef int k, other, tries
     cdef double ratio
     for k in range(work.count[axis]):
+        if lines[k].size and not flags[k] & HASHED:
+            keys[k] = _key(work, axis, k) >> 32
+            flags[k] |= HASHED
+    for k in range(work.count[axis]):
         if lines[k].size == 0 or lines[k].quadratic:
             continue
-        links[k].key = _key(work, axis, k)
-        bucket = &buckets[(links[k].key >> 32) * size >> 32]
+        bucket = &buckets[<uint64_t> keys[k] * size >> 32]
         other, tries = bucket[0] - 1, 0
         while other != END and tries < MOST_PARTNERS and lines[k].alive:
-            if links[other].key == links[k].key and lines[other].size == lines[k].size:
+            if keys[other] == keys[k] and lines[other].size == lines[k].size:
                 ratio = _ratio(work, axis, other, k, dense)
                 if ratio != 0:
                     merge(work, other, k, ratio)
-            other, tries = links[other].next - 1, tries + 1
+            other, tries = links[other] - 1, tries + 1
         if lines[k].alive:
-            links[k].next, bucket[0] = bucket[0], k + 1
+            links[k], bucket[0] = bucket[0], k + 1
     return 0
 
 
@@ -125,11 +113,15 @@ cdef int _merge_rows(Workspace work, int kept, int i, double ratio) except -1:
     cdef Line* row = &work.rows[i]
     cdef Interval sides = over(ratio, row.lower, row.upper)
     cdef Step* step = work.journal.add(_undo_merge_rows, 0)
-    step.row, step.column, step.pivot = i, kept, ratio
+    step.row, step.column, step.pivot, step.carry = i, kept, ratio, _carry_merge_rows
     step.other = work.narrow(ROW, kept, sides.lower, sides.upper, row.noise / fabs(ratio))
     work.remove(ROW, i)
     work.fired[<int> PARALLEL_ROW] += 1
     return 0
+
+
+cdef void _carry_merge_rows(const Step* step, const Term* terms, Point* point) noexcept:
+    point.y[step.column] += step.pivot * point.y[step.row]
 
 
 cdef void _undo_merge_rows(const Step* step, const Term* terms, Point* point) noexcept:
@@ -152,6 +144,7 @@ cdef int _merge_columns(Workspace work, int kept, int j, double ratio) except -1
     cdef Step* step = work.journal.add(_undo_merge_columns, 0)
     step.column, step.lower, step.upper, step.pivot = j, column.lower, column.upper, ratio
     step.other, step.other_lower, step.other_upper = kept, merged.lower, merged.upper
+    step.carry = _carry_merge_columns
     cdef Interval term = times(ratio, column.lower, column.upper)
     merged.lower = subtract(merged.lower, -term.lower, fabs(ratio) * column.noise, &merged.noise)
     merged.upper = subtract(merged.upper, -term.upper, fabs(ratio) * column.noise, &merged.noise)
@@ -172,6 +165,10 @@ cdef bint _dominate(Workspace work, int witness, int j, double ratio, double exc
     else:
         work.conflict = True
     return True
+
+
+cdef void _carry_merge_columns(const Step* step, const Term* terms, Point* point) noexcept:
+    point.x[step.other] += step.pivot * point.x[step.column]
 
 
 cdef void _undo_merge_columns(const Step* step, const Term* terms, Point* point) noexcept:

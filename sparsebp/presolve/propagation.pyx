@@ -7,47 +7,67 @@ An implied bound enters the model only when its column is about to be fixed ther
 from libc.math cimport INFINITY, fabs
 
 from sparsebp.presolve.activity cimport (
-    Activity, Interval, add_range, implied_bounds, implies, no_activity, row_activity, times, sum_of,
+    Activity, Interval, add_range, implied_bounds, implies, no_activity, times, sum_of,
 )
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Line
-from sparsebp.presolve.rounding cimport round_off
-from sparsebp.presolve.workspace cimport IMPLIED_FORCING_ROW, IMPLIED_REDUNDANT_ROW, Workspace
+from sparsebp.presolve.rounding cimport conflict_tolerance, finite, larger, round_off, smaller
+from sparsebp.presolve.workspace cimport IMPLIED_FORCING_ROW, IMPLIED_REDUNDANT_ROW, Workspace, stored_activity
 
 # A tightened bound copies its row into the journal, so each entry takes this much of the budget.
 cdef int TIGHTENING_COST = 20
 
-# The tightest bounds of a column, and the entries whose rows imply them.
+# The tightest bounds of a column, and the entries whose rows imply them, with those rows.
 cdef struct Implied:
     double lower, upper
-    int lower_source, upper_source
+    int lower_source, upper_source, lower_row, upper_row
 
 
 def propagate_bounds(Workspace work):
     cdef Implied* implied = <Implied*> work.scratch(work.count[COLUMN] * sizeof(Implied))
     cdef int i, j
+    work.forget_old_activities()
     for j in range(work.count[COLUMN]):
-        implied[j] = Implied(work.columns[j].lower, work.columns[j].upper, END, END)
+        implied[j] = Implied(work.columns[j].lower, work.columns[j].upper, END, END, END, END)
     for i in range(work.count[ROW]):
         if work.rows[i].size > 1:
             _imply(work, i, implied)
     for i in range(work.count[ROW]):
-        if work.rows[i].size > 1:
+        if work.rows[i].size > 1 and _is_close(work, i, implied):
             _examine(work, i, implied)
 
 
 cdef void _imply(Workspace work, int i, Implied* implied) noexcept:
-    cdef Activity activity = row_activity(work, i)
-    cdef int e = work.rows[i].head if implies(&work.rows[i], &activity) else END
+    cdef Activity* activity = stored_activity(work, i)
+    cdef int e = work.rows[i].head if implies(&work.rows[i], activity) else END
     cdef Interval bounds
     cdef Implied* best
     while e != END:
-        bounds = implied_bounds(work, &work.entries[e], &activity)
+        bounds = implied_bounds(work, &work.entries[e], activity)
         best = &implied[work.entries[e].line[COLUMN]]
         if bounds.lower > best.lower:
-            best.lower, best.lower_source = bounds.lower, e
+            best.lower, best.lower_source, best.lower_row = bounds.lower, e, i
         if bounds.upper < best.upper:
-            best.upper, best.upper_source = bounds.upper, e
+            best.upper, best.upper_source, best.upper_row = bounds.upper, e, i
         e = work.entries[e].next[ROW]
+
+
+cdef bint _is_close(Workspace work, int i, const Implied* implied) noexcept:
+    """A quick test in plain sums, which spares most rows the accurate ones of `_examine`."""
+    cdef Line* row = &work.rows[i]
+    cdef int j, e = row.head
+    cdef double at_lower, at_upper, least = 0, most = 0, least_size = 0, most_size = 0
+    while e != END and (finite(least) or finite(most)):
+        j = work.entries[e].line[COLUMN]
+        at_lower = work.entries[e].value * (work.columns[j].lower if implied[j].lower_row == i else implied[j].lower)
+        at_upper = work.entries[e].value * (work.columns[j].upper if implied[j].upper_row == i else implied[j].upper)
+        least, least_size = least + smaller(at_lower, at_upper), least_size + fabs(smaller(at_lower, at_upper))
+        most, most_size = most + larger(at_lower, at_upper), most_size + fabs(larger(at_lower, at_upper))
+        e = work.entries[e].next[ROW]
+    if finite(least):
+        least += conflict_tolerance(least_size)
+    if finite(most):
+        most -= conflict_tolerance(most_size)
+    return least >= row.upper or most <= row.lower or (least >= row.lower and most <= row.upper)
 
 
 cdef inline bint _usable(Workspace work, int source, int i) noexcept:

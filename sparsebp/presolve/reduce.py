@@ -12,32 +12,44 @@ import numpy as np
 
 from sparsebp.base.arrays import Vector
 from sparsebp.model.problem import Minimisation
-from sparsebp.presolve.columns import absorb_slacks, reduce_columns
+from sparsebp.presolve.columns import absorb_slacks, bind_single_locks, reduce_columns
+from sparsebp.presolve.dependence import drop_dependent_equations
 from sparsebp.presolve.dominance import fix_dominated
-from sparsebp.presolve.parallel import carry_merges, merge_parallel_columns, merge_parallel_rows
+from sparsebp.presolve.parallel import merge_parallel_columns, merge_parallel_rows
 from sparsebp.presolve.propagation import propagate_bounds
 from sparsebp.presolve.rows import reduce_rows
-from sparsebp.presolve.substitution import substitute_doubletons, substitute_free_columns
+from sparsebp.presolve.substitution import (
+    substitute_doubletons,
+    substitute_free_columns,
+    substitute_with_fill,
+)
 from sparsebp.presolve.workspace import Workspace
 
 Rule = Callable[[Workspace], None]
 
-# Each sweeps the whole model once a round. Split free columns merge before a substitution can hide them.
+# Each sweeps the model at most once a round. Split free columns merge before a substitution can hide them.
 SWEEPS: tuple[Rule, ...] = (
+    drop_dependent_equations,
     merge_parallel_columns,
+    bind_single_locks,
     substitute_doubletons,
     substitute_free_columns,
     absorb_slacks,
     fix_dominated,
     merge_parallel_rows,
     propagate_bounds,
+    substitute_with_fill,
 )
 # The others depend on a column's cost, and so leave alone the columns that Q touches.
 _ROW_SWEEPS: tuple[Rule, ...] = (merge_parallel_rows, propagate_bounds)
-# Late rounds remove little, and each costs a pass over the model. Both limits were chosen by trial.
+# These find what they can in the model as written.
+_ONCE: tuple[Rule, ...] = (drop_dependent_equations,)
+# Late rounds remove little, and each sweep costs a pass over the model. These limits were chosen by trial.
 MAX_ROUNDS = 20
-# Another round follows one that removed more than this share of the rows and columns.
+# A sweep runs again once the reductions since its last start exceed this share of the remaining lines.
 PROGRESS = 0.01
+# The same for a sweep whose own reductions stayed below PROGRESS.
+PROGRESS_AFTER_LITTLE = 0.1
 # The length of a suspected Farkas ray: so large that the costs, which postsolve adds in, round away.
 RAY_LENGTH = 1e20
 
@@ -66,7 +78,7 @@ class Reduction:
     def carry(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         """A point of the original model and its row duals, in the reduced one."""
         x, y = x.copy(), y.copy()
-        carry_merges(self._journal, x, y)
+        self._journal.carry(x, y)
         return x[self._columns], y[self._rows]
 
     def restore(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
@@ -101,25 +113,32 @@ class Reduction:
 def presolve(lp: Minimisation, should_stop: Callable[[], bool] = lambda: False) -> Reduction:
     """Reduce a copy of `lp`. Once `should_stop`, it ends with what it has."""
     work = Workspace(lp)
-    if not (all_quadratic := work.all_quadratic()):
-        work.balance(lp.A)
-    _apply(work, _ROW_SWEEPS if all_quadratic else SWEEPS, should_stop)
+    _apply(work, _ROW_SWEEPS if work.all_quadratic() else SWEEPS, should_stop)
     return Reduction(lp, work)
 
 
 def _apply(work: Workspace, sweeps: tuple[Rule, ...], should_stop: Callable[[], bool]) -> None:
     if not _empty_queues(work, should_stop):
         return
+    due = dict.fromkeys(sweeps, 0.0)
     for _ in range(MAX_ROUNDS):
-        before = work.remaining_lines
         for sweep in sweeps:
+            if (before := work.reductions()) < due[sweep]:
+                continue
+            # Fill comes last, since it can block reductions that add none.
+            if sweep is substitute_with_fill and before >= due[substitute_free_columns]:
+                continue
             if work.conflict or should_stop():
                 return
             sweep(work)
             work.queue_postponed()
             if not _empty_queues(work, should_stop):
                 return
-        if work.remaining_lines >= (1 - PROGRESS) * before:
+            lines = work.remaining_lines
+            fruitful = work.reductions() - before > PROGRESS * lines
+            share = PROGRESS if fruitful else PROGRESS_AFTER_LITTLE
+            due[sweep] = np.inf if sweep in _ONCE else before + 1 + int(share * lines)
+        if work.reductions() < min(due.values()):
             return
 
 

@@ -3,11 +3,13 @@
 
 from libc.math cimport INFINITY, fabs
 
-from sparsebp.presolve.activity cimport Activity, Interval, over, row_activity, sum_of
+from sparsebp.presolve.activity cimport Activity, Interval, over, sum_of
 from sparsebp.presolve.journal cimport Point, Step, Term, add_to_dual
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Entry, Line
 from sparsebp.presolve.rounding cimport conflict_tolerance, finite, larger, round_off
-from sparsebp.presolve.workspace cimport EMPTY_ROW, FORCING_ROW, REDUNDANT_ROW, SINGLETON_ROW, Workspace
+from sparsebp.presolve.workspace cimport (
+    EMPTY_ROW, FORCING_ROW, REDUNDANT_ROW, SINGLETON_ROW, Workspace, fresh_activity,
+)
 
 
 def reduce_rows(Workspace work):
@@ -46,7 +48,7 @@ cdef int _singleton(Workspace work, int i) except -1:
 
 cdef int _compare_with_activity(Workspace work, int i) except -1:
     cdef Line* row = &work.rows[i]
-    cdef Activity activity = row_activity(work, i)
+    cdef Activity* activity = fresh_activity(work, i)
     cdef double least = sum_of(&activity.least, -INFINITY), most = sum_of(&activity.most, INFINITY)
     cdef double least_size = activity.least.size + row.noise, most_size = activity.most.size + row.noise
     cdef bint lower_redundant = least >= row.lower - round_off(least_size)

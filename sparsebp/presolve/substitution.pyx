@@ -1,8 +1,8 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Rules that solve an equation for one column: doubletons, and columns that are free or implied free.
+"""Rules that solve a row for one column: doubletons, and columns that are free or implied free.
 
-Each is a step of Gaussian elimination. It is made only if it adds no net entries, and is refused where it would
-lose digits. The thresholds were chosen by trial.
+Each is a step of Gaussian elimination. It is refused where it would lose digits, or add much to A or to A Aᵀ.
+The thresholds were chosen by trial.
 """
 
 from libc.math cimport fabs
@@ -11,7 +11,10 @@ from sparsebp.presolve.activity cimport Activity, Interval, implied_bounds, impl
 from sparsebp.presolve.journal cimport Point, Step, Term, dot
 from sparsebp.presolve.matrix cimport COLUMN, END, ROW, Entry, Line
 from sparsebp.presolve.rounding cimport conflict_tolerance, finite, huge, larger, round_off, subtract
-from sparsebp.presolve.workspace cimport DOUBLETON_EQUATION, FREE_COLUMN, FREE_SINGLETON, LONG, Workspace
+from sparsebp.presolve.workspace cimport (
+    DOUBLETON_EQUATION, EXCHANGED_COLUMN, FREE_COLUMN, FREE_SINGLETON, LONG, SEEN_FREE, Workspace,
+    fresh_activity, is_summed,
+)
 
 # The least pivot, against the largest entry of its row or of its column in the balanced matrix.
 cdef double PIVOT = 1e-2
@@ -22,12 +25,12 @@ cdef int MOST_UPDATES = 64
 # The longest equation for a column with two entries. That only adds one row to another, which seldom fills.
 cdef int LONGEST_EQUATION = 256
 
-cdef enum:
-    UNKNOWN, CURRENT, STALE
-
-cdef struct CachedActivity:
-    Activity activity
-    int state
+# A longer column is never eliminated. It is likely to be kept out of A Aᵀ as a dense one.
+cdef int LONGEST_COLUMN = 64
+# The net entries that the elimination through an equation, or through an inequality, may add to A.
+cdef int MOST_FILL = 20, MOST_EXCHANGE_FILL = 4
+# An elimination that adds entries to A may add about this many to a triangle of A Aᵀ. More make the factor denser.
+cdef int MOST_GRAM_FILL = 40
 
 
 def substitute_doubletons(Workspace work):
@@ -45,7 +48,7 @@ def substitute_doubletons(Workspace work):
             e, other = other, e
         if _column(work, e).quadratic or (_column(work, other).quadratic and not _is_stable(work, e)):
             continue
-        if _keeps_digits(work, e, row.lower) and _added_entries(work, e) <= 0:
+        if _keeps_digits(work, e, row.lower) and _fill_is_within(work, e, 0):
             _pass_bounds(work, e, other)
             _substitute(work, e)
             work.fired[<int> DOUBLETON_EQUATION] += 1
@@ -63,14 +66,36 @@ cdef int _pass_bounds(Workspace work, int source, int target) except -1:
 
 def substitute_free_columns(Workspace work):
     """Eliminate columns whose bounds follow from their rows, if that adds no entries."""
-    cdef CachedActivity* cached = <CachedActivity*> work.scratch(work.count[ROW] * sizeof(CachedActivity))
+    cdef char* summed = <char*> work.scratch(work.count[ROW])
+    cdef unsigned char* flags = work.queues[COLUMN].flags
     cdef int j
+    work.forget_old_activities()
     for j in range(work.count[COLUMN]):
-        if work.columns[j].size == 1 and not work.columns[j].quadratic and _is_free(work, j, cached):
+        if work.columns[j].size == 1 and not work.columns[j].quadratic and _is_free(work, j, summed):
             _free_singleton(work, j)
     for j in range(work.count[COLUMN]):
-        if 1 < work.columns[j].size <= MOST_UPDATES and work.budget > 0 and not work.columns[j].quadratic:
-            _free_column(work, j, cached)
+        flags[j] &= ~SEEN_FREE
+        if _is_candidate(work, j, summed) and not _through_equation(work, j, 0):
+            flags[j] |= SEEN_FREE
+    for j in range(work.count[COLUMN]):
+        if flags[j] & SEEN_FREE and _is_candidate(work, j, summed):
+            _through_inequality(work, j, 0)
+
+
+def substitute_with_fill(Workspace work):
+    """Eliminate the free columns that `substitute_free_columns` left, if that adds few entries."""
+    cdef char* summed = <char*> work.scratch(work.count[ROW])
+    cdef int j
+    work.forget_old_activities()
+    for j in range(work.count[COLUMN]):
+        if work.queues[COLUMN].flags[j] & SEEN_FREE and _is_candidate(work, j, summed):
+            if not _through_equation(work, j, MOST_FILL):
+                _through_inequality(work, j, MOST_EXCHANGE_FILL)
+
+
+cdef inline bint _is_candidate(Workspace work, int j, char* summed) noexcept:
+    cdef Line* column = &work.columns[j]
+    return 1 < column.size <= LONGEST_COLUMN and work.budget > 0 and not column.quadratic and _is_free(work, j, summed)
 
 
 cdef int _free_singleton(Workspace work, int j) except -1:
@@ -91,53 +116,62 @@ cdef int _free_singleton(Workspace work, int j) except -1:
     return _substitute(work, e)
 
 
-cdef int _free_column(Workspace work, int j, CachedActivity* cached) except -1:
-    cdef int e = _shortest_equation(work, j, False)
-    if e == END or not _is_free(work, j, cached):
-        return 0
-    e = _shortest_equation(work, j, True)
-    if e == END or not _keeps_digits(work, e, _row(work, e).lower) or _added_entries(work, e) > 0:
-        return 0
-    cdef int p = work.columns[j].head
-    while p != END:
-        if cached[work.entries[p].line[ROW]].state == CURRENT:
-            cached[work.entries[p].line[ROW]].state = STALE
-        p = work.entries[p].next[COLUMN]
+cdef bint _through_equation(Workspace work, int j, int most_fill) except -1:
+    cdef int e = _shortest_row(work, j, True)
+    if e == END or not _fill_is_within(work, e, _allowed_fill(work, e, most_fill)):
+        return False
+    if not _keeps_digits(work, e, _row(work, e).lower):
+        return False
     work.fired[<int> FREE_COLUMN] += 1
-    return _substitute(work, e)
+    _substitute(work, e)
+    return True
 
 
-cdef int _shortest_equation(Workspace work, int j, bint stable) noexcept:
-    """The entry of column j in the shortest equation that is worth trying, or END."""
+cdef int _through_inequality(Workspace work, int j, int most_fill) except -1:
+    cdef int e = _shortest_row(work, j, False)
+    # The column's other entries stay, and so count as fill.
+    if e == END or not _fill_is_within(work, e, _allowed_fill(work, e, most_fill) - (work.columns[j].size - 1)):
+        return 0
+    if not _keeps_digits(work, e, 0) or _meets_huge_side(work, j):
+        return 0
+    work.fired[<int> EXCHANGED_COLUMN] += 1
+    return _exchange(work, e)
+
+
+cdef int _shortest_row(Workspace work, int j, bint equation) except -2:
+    """The stable pivot of column j in the shortest equation, or inequality, that is worth trying. Or END."""
     cdef int e = work.columns[j].head, best = END, others = work.columns[j].size - 1
     cdef int limit = LONGEST_EQUATION if others == 1 else MOST_UPDATES // others + 1
     cdef Line* row
     while e != END:
         row = _row(work, e)
-        if row.lower == row.upper and row.size <= limit and (not stable or _is_stable(work, e)):
+        if (row.lower == row.upper) == equation and row.size <= limit and _is_stable(work, e):
             best, limit = e, row.size - 1
         e = work.entries[e].next[COLUMN]
     return best
 
 
-cdef bint _is_free(Workspace work, int j, CachedActivity* cached) noexcept:
+cdef bint _is_free(Workspace work, int j, char* summed) noexcept:
+    """`summed` marks the rows whose activity this sweep has computed. A long row gets that only once."""
     cdef Line* column = &work.columns[j]
     cdef bint below = not finite(column.lower), above = not finite(column.upper)
     cdef int i, e = column.head
     cdef Interval bounds
     while e != END and not (below and above):
         i = work.entries[e].line[ROW]
-        if cached[i].state == UNKNOWN or cached[i].state == STALE and work.rows[i].size <= LONG:
-            cached[i] = CachedActivity(row_activity(work, i), CURRENT)
-        if cached[i].state == CURRENT and implies(&work.rows[i], &cached[i].activity):
-            bounds = implied_bounds(work, &work.entries[e], &cached[i].activity)
+        if not is_summed(work, i) and not (summed[i] and work.rows[i].size > LONG):
+            fresh_activity(work, i)
+            summed[i] = True
+        if is_summed(work, i) and implies(&work.rows[i], &work.activities[i]):
+            bounds = implied_bounds(work, &work.entries[e], &work.activities[i])
             below |= bounds.lower >= column.lower - round_off(fabs(column.lower))
             above |= bounds.upper <= column.upper + round_off(fabs(column.upper))
         e = work.entries[e].next[COLUMN]
     return below and above
 
 
-cdef bint _is_stable(Workspace work, int e) noexcept:
+cdef bint _is_stable(Workspace work, int e) except -1:
+    work.balance()
     cdef Entry* entry = &work.entries[e]
     cdef double limit = fabs(entry.value) * _row(work, e).scale * _column(work, e).scale / PIVOT
     return work.largest(ROW, entry.line[ROW]) <= limit or work.largest(COLUMN, entry.line[COLUMN]) <= limit
@@ -157,8 +191,31 @@ cdef bint _keeps_digits(Workspace work, int e, double side) noexcept:
     return True
 
 
-cdef int _added_entries(Workspace work, int pivot) noexcept:
-    """The net fill of an elimination. It counts as positive if an entry would lose most of its digits."""
+cdef bint _meets_huge_side(Workspace work, int j) noexcept:
+    """As a column's bound, such a side would attract later rules to an optimum so large that it has no digits."""
+    cdef int e = work.columns[j].head
+    cdef Line* row
+    while e != END:
+        row = _row(work, e)
+        if (finite(row.lower) and huge(row.lower)) or (finite(row.upper) and huge(row.upper)):
+            return True
+        e = work.entries[e].next[COLUMN]
+    return False
+
+
+cdef int _allowed_fill(Workspace work, int pivot, int most_fill) noexcept:
+    """`most_fill`, or 0 if A Aᵀ would grow much: each other row of the column gets the pivot row's neighbours."""
+    cdef int size, neighbours = 0, q = _row(work, pivot).head if most_fill else END
+    while q != END:
+        if q != pivot:
+            size = _column(work, q).size
+            neighbours += size - 1 if size <= LONGEST_COLUMN else 1
+        q = work.entries[q].next[ROW]
+    return most_fill if neighbours * (_column(work, pivot).size - 2) <= MOST_GRAM_FILL else 0
+
+
+cdef bint _fill_is_within(Workspace work, int pivot, int most) noexcept:
+    """Whether an elimination adds at most this many net entries, and no entry loses most of its digits."""
     cdef Entry* entries = work.entries
     cdef int added = 1 - _row(work, pivot).size - _column(work, pivot).size
     cdef int p = _column(work, pivot).head, q, e
@@ -174,12 +231,12 @@ cdef int _added_entries(Workspace work, int pivot) noexcept:
                 else:
                     left = fabs(1 - factor * entries[q].value / entries[e].value)
                     if CANCELLED / 2 < left < INEXACT:
-                        return 1
+                        return False
             q = entries[q].next[ROW]
-        if added > 0:
+        if added > most:
             break
         p = entries[p].next[COLUMN]
-    return added
+    return added <= most
 
 
 cdef int _substitute(Workspace work, int e) except -1:
@@ -205,6 +262,42 @@ cdef int _substitute(Workspace work, int e) except -1:
         work.shift_row(column[p].index, factor * side, fabs(factor) * work.rows[i].noise)
         _subtract_from_row(work, column[p].index, row, step.size, factor)
     return 0
+
+
+cdef int _exchange(Workspace work, int e) except -1:
+    """The activity s = a x_j + rest of an inequality takes the place of the free x_j, with the row's sides."""
+    cdef int i = work.entries[e].line[ROW], j = work.entries[e].line[COLUMN], p
+    cdef double pivot = work.entries[e].value
+    cdef Line* column = &work.columns[j]
+    work.unlink(e)
+    cdef Step* step = work.record(_undo_dual, COLUMN, j)
+    step.row, step.pivot, step.value = i, pivot, work.cost[j]
+    step = work.record(_undo_exchange, ROW, i)
+    step.column, step.pivot, step.carry = j, pivot, _carry_exchange
+    cdef Term* row = work.journal.terms + step.first
+    work.remove(ROW, i)
+    work.budget -= <long long> (column.size + 1) * step.size
+    column.lower, column.upper, column.noise = step.lower, step.upper, work.rows[i].noise
+    column.scale *= fabs(pivot)
+    work.cost[j] /= pivot
+    work.cost_noise[j] /= fabs(pivot)
+    _subtract_from_costs(work, row, step.size, work.cost[j], work.cost_noise[j])
+    work.touch(COLUMN, j)
+    p = column.head
+    while p != END:
+        work.entries[p].value /= pivot
+        work.touch(ROW, work.entries[p].line[ROW])
+        _subtract_from_row(work, work.entries[p].line[ROW], row, step.size, work.entries[p].value)
+        p = work.entries[p].next[COLUMN]
+    return 0
+
+
+cdef void _carry_exchange(const Step* step, const Term* terms, Point* point) noexcept:
+    point.x[step.column] = step.pivot * point.x[step.column] + dot(terms, step.size, point.x)
+
+
+cdef void _undo_exchange(const Step* step, const Term* terms, Point* point) noexcept:
+    point.x[step.column] = (point.x[step.column] - dot(terms, step.size, point.x)) / step.pivot
 
 
 cdef void _subtract_from_costs(Workspace work, const Term* terms, int size, double factor, double noise) noexcept:

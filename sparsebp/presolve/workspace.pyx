@@ -18,15 +18,9 @@ start_numpy()
 RULES = (
     "empty_row", "singleton_row", "redundant_row", "forcing_row", "fixed_column", "empty_column",
     "unlocked_column", "dominated_column", "binding_row", "doubleton_equation", "free_singleton",
-    "free_column", "slack_column", "parallel_row", "parallel_column", "implied_redundant_row",
-    "implied_forcing_row",
+    "free_column", "slack_column", "single_lock", "exchanged_column", "dependent_equation",
+    "parallel_row", "parallel_column", "implied_redundant_row", "implied_forcing_row",
 )
-
-cdef enum:
-    QUEUED = 1
-    EXAMINED = 2  # since the last sweep
-    CROSSED = 4  # its crossing lines were queued since the last sweep
-    POSTPONED = 8  # it and its crossing lines are queued after the next sweep
 
 
 cdef class Workspace(Matrix):
@@ -40,24 +34,34 @@ cdef class Workspace(Matrix):
         self.cost_noise = self.cost + self.count[COLUMN]
         for k in range(self.count[COLUMN]):
             self.cost[k], self.cost_noise[k] = c[k], 0
+        self.activities = <Activity*> resized(NULL, self.count[ROW] * sizeof(Activity))
         for axis in range(2):
+            self.keys[axis] = <unsigned int*> resized(NULL, self.count[axis] * sizeof(unsigned int))
             self.queues[axis].items = <int*> resized(NULL, self.count[axis] * sizeof(int))
             self.queues[axis].flags = <unsigned char*> resized(NULL, self.count[axis])
-            memset(self.queues[axis].flags, 0, self.count[axis])
+            memset(self.queues[axis].flags, QUEUED, self.count[axis])
+            self.queues[axis].size = self.count[axis]
             for k in range(self.count[axis]):
-                self.touch(axis, k)
+                self.queues[axis].items[k] = k
                 self.conflict |= _uncross(&self.lines[axis][k])
 
     def __dealloc__(self):
         cdef int axis
         PyMem_Free(self.cost)
         PyMem_Free(self.scratch_block)
+        PyMem_Free(self.activities)
         for axis in range(2):
+            PyMem_Free(self.keys[axis])
             PyMem_Free(self.queues[axis].items)
             PyMem_Free(self.queues[axis].flags)
 
     def counts(self):
         return {name: self.fired[k] for k, name in enumerate(RULES) if self.fired[k]}
+
+    def reductions(self):
+        """The lines removed so far, and the rows made equations."""
+        cdef int removed = self.count[ROW] + self.count[COLUMN] - self.remaining_lines
+        return removed + self.fired[<int> BINDING_ROW] + self.fired[<int> SINGLE_LOCK]
 
     def costs(self):
         """Those of the remaining columns."""
@@ -107,11 +111,21 @@ cdef class Workspace(Matrix):
             for k in range(self.count[axis]):
                 flags[k] &= ~(EXAMINED | CROSSED)
         for axis in range(2):
-            flags = self.queues[axis].flags
-            for k in range(self.count[axis]):
-                if flags[k] & POSTPONED:
-                    flags[k] &= ~POSTPONED
-                    self.touch_crossing(axis, k)
+            if self.queues[axis].any_postponed:
+                flags, self.queues[axis].any_postponed = self.queues[axis].flags, False
+                for k in range(self.count[axis]):
+                    if flags[k] & POSTPONED:
+                        flags[k] &= ~POSTPONED
+                        self.touch_crossing(axis, k)
+
+    cdef void forget_old_activities(self) noexcept:
+        """A long column whose bounds changed may not have told its rows yet."""
+        cdef int j, e
+        for j in range(self.count[COLUMN] if self.queues[COLUMN].any_postponed else 0):
+            e = self.columns[j].head if self.queues[COLUMN].flags[j] & POSTPONED else END
+            while e != END:
+                self.queues[ROW].flags[self.entries[e].line[ROW]] &= ~SUMMED
+                e = self.entries[e].next[COLUMN]
 
     cdef void* scratch(self, size_t size) except NULL:
         """Zeroed memory, good until the next call."""
@@ -121,10 +135,12 @@ cdef class Workspace(Matrix):
     cdef void touch(self, int axis, int k) noexcept:
         cdef Queue* queue = &self.queues[axis]
         cdef Py_ssize_t place = <Py_ssize_t> queue.first + queue.size
+        queue.flags[k] &= ~(SUMMED | HASHED)
         if queue.flags[k] & QUEUED:
             return
         if queue.flags[k] & EXAMINED and self.lines[axis][k].size > LONG:
             queue.flags[k] |= POSTPONED
+            queue.any_postponed = True
             return
         queue.flags[k] |= QUEUED
         queue.items[place if place < self.count[axis] else place - self.count[axis]] = k
@@ -137,6 +153,7 @@ cdef class Workspace(Matrix):
         self.touch(axis, k)
         if flags[0] & CROSSED and self.lines[axis][k].size > LONG:
             flags[0] |= POSTPONED
+            self.queues[axis].any_postponed = True
             return
         flags[0] |= CROSSED
         while e != END:
@@ -214,12 +231,14 @@ cdef class Workspace(Matrix):
 
     cdef int tighten(self, int e, double lower, double upper, double noise) except -1:
         """Give the column of entry e bounds that its row implies."""
+        cdef int moved = self.narrow(COLUMN, self.entries[e].line[COLUMN], lower, upper, noise)
+        return self.record_implied(e, moved) if moved else 0
+
+    cdef int record_implied(self, int e, int sides) except -1:
+        """The row of entry e implies its column's lower (RAISED) or upper (LOWERED) bound, and gets its dual."""
         cdef Entry* entry = &self.entries[e]
-        cdef int moved = self.narrow(COLUMN, entry.line[COLUMN], lower, upper, noise)
-        cdef Step* step
-        if moved:
-            step = self.record(_undo_tighten, ROW, entry.line[ROW])
-            step.column, step.pivot, step.other = entry.line[COLUMN], entry.value, moved
+        cdef Step* step = self.record(_undo_tighten, ROW, entry.line[ROW])
+        step.column, step.pivot, step.other = entry.line[COLUMN], entry.value, sides
         return 0
 
     cdef int fix(self, int j, double value) except -1:

@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, fabs, ldexp, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
-from sparsebp.base.extremes cimport column_extremes, row_extremes
+from sparsebp.base.geometric cimport Extremes, converged, scale_geometrically
 from sparsebp.base.pointers cimport filled_reals, new_reals, reals, start_numpy
 from sparsebp.base.sparse cimport Sparse
 
@@ -20,11 +20,6 @@ cdef enum:
     BIAS = 1023
 
 cdef int MOST_PASSES = 20
-# Passes end once no factor changes by this ratio, which the rounding to powers of two would mostly undo.
-cdef double CONVERGED = 1.3
-# An entry below this share of the largest in its row or column stays in the model, but sets no scale.
-# Such entries are mostly the rounding error of a 0.
-cdef double NEGLIGIBLE = 1e-10
 # Beyond a gap of this many binary orders, values above 2^LARGE are penalties or stand for no bound.
 cdef int GAP = 14, LARGE = 17
 # A value this large is taken for infinity.
@@ -36,62 +31,28 @@ def equilibrate(Sparse A):
 
     Each pass divides every row, then every column, by the geometric mean of its extreme entries.
     """
-    cdef double *R, *C, *least, *most
+    cdef double *R, *C, *extremes
     rows, columns = filled_reals(A.rows, 1, &R), filled_reals(A.columns, 1, &C)
-    scratch = new_reals(A.rows, &least), new_reals(A.rows, &most)
-    cdef int i, j, p, sweep
-    cdef double size, low, high, factor, moved = 0
-    for sweep in range(MOST_PASSES):
-        row_extremes(A, C, least, most)
-        _skip_negligible(A, C, least, most)
-        for i in range(A.rows):
-            if most[i] > 0:
-                R[i] = 1 / (sqrt(least[i]) * sqrt(most[i]))
-        moved = 0
-        for j in range(A.columns):
-            low, high = column_extremes(A, j, R)
-            if low < NEGLIGIBLE * high:
-                low = high
-                for p in range(A.start[j], A.start[j + 1]):
-                    size = fabs(A.value[p]) * R[A.index[p]]
-                    low = min(low, size) if size >= NEGLIGIBLE * high else low
-            if high > 0:
-                factor = 1 / (sqrt(low) * sqrt(high))
-                moved = max(moved, max(factor / C[j], C[j] / factor))
-                C[j] = factor
-        if moved < CONVERGED:
-            break
+    scratch = new_reals(2 * A.rows, &extremes)
+    scale_geometrically(A, R, C, <Extremes*> extremes, MOST_PASSES)
     return rows, columns, _finish(A, R, C)
-
-
-cdef void _skip_negligible(Sparse A, const double* C, double* least, const double* most) noexcept:
-    """Make `least` each row's least entry that is not negligible."""
-    cdef int i, j, p
-    cdef double size
-    cdef bint found = False
-    for i in range(A.rows):
-        if least[i] < NEGLIGIBLE * most[i]:
-            least[i], found = most[i], True
-    for j in range(A.columns if found else 0):
-        for p in range(A.start[j], A.start[j + 1]):
-            i, size = A.index[p], fabs(A.value[p]) * C[j]
-            if size >= NEGLIGIBLE * most[i]:
-                least[i] = min(least[i], size)
 
 
 cdef _finish(Sparse A, double* R, double* C):
     """Round the factors, with a largest entry near 1 in each row, and return the scaled values."""
-    cdef double *scaled, *least, *most
-    data, scratch = new_reals(A.nnz, &scaled), (new_reals(A.rows, &least), new_reals(A.rows, &most))
+    cdef double* scaled
+    data = new_reals(A.nnz, &scaled)
     cdef int i, j, p
+    memset(R, 0, A.rows * sizeof(double))
     for j in range(A.columns):
         C[j] = power_of_two(C[j])
-    row_extremes(A, C, least, most)
-    for i in range(A.rows):
-        R[i] = 1 / power_of_two(most[i])
-    for j in range(A.columns):
         for p in range(A.start[j], A.start[j + 1]):
-            scaled[p] = A.value[p] * R[A.index[p]] * C[j]
+            i, scaled[p] = A.index[p], A.value[p] * C[j]
+            R[i] = max(R[i], fabs(scaled[p]))
+    for i in range(A.rows):
+        R[i] = 1 / power_of_two(R[i])
+    for p in range(A.nnz):
+        scaled[p] *= R[A.index[p]]
     return data
 
 
@@ -114,7 +75,7 @@ def equilibrate_curved(Sparse A, Sparse Q):
                 high, of_row[i] = max(high, size), max(of_row[i], size)
             of_column[j] = high
         moved = max(_divide_by_roots(R, of_row, A.rows), _divide_by_roots(C, of_column, A.columns))
-        if moved < CONVERGED:
+        if converged(moved, 1):
             break
     return rows, columns, _finish(A, R, C)
 

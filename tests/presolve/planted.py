@@ -1,5 +1,7 @@
 """Random LPs with a known optimum, into which the structure that a rule looks for is planted."""
 
+from itertools import combinations
+
 import numpy as np
 
 from .oracle import make_lp
@@ -96,9 +98,13 @@ def dominated_column(b):
 
 
 def binding_row(b):
-    i = b.add_row(b.some(0, 5), 0, INF)
-    b.y[i] = 2
-    b.add_column(-np.eye(b.y.size)[i], 0, INF, 1)
+    """Two columns keep y_k in [-1, 1], and a third then needs y_i ≥ 2."""
+    i, k = b.add_row(b.some(0, 5), 0, INF), b.add_row(b.some(0, 5), 0, 0)
+    b.y[[i, k]] = 3, 0
+    unit = np.eye(b.y.size)
+    for sign in (1, -1):
+        b.add_column(sign * unit[k], 0, INF, 1)
+    b.add_column(unit[k] - unit[i], 0, INF)
 
 
 def free_singleton(b):
@@ -116,6 +122,32 @@ def slack_column(b):
     i = b.add_row(b.some(0, 4), 0, 0)
     b.y[i] = 0
     b.add_column(np.eye(b.y.size)[i] * b.numbers(), -1, 2)
+
+
+def single_lock(b):
+    """p + q ≤ x_j, where x_j has a cost, and its own upper bound may bind."""
+    p, q = (b.add_column(b.some(1, 3), 0, 2) for _ in range(2))
+    j = b.add_column(np.zeros(b.y.size), b.random.choice([0, -1]), 3, 1)
+    b.add_row(b.numbers() * b.row({p: 1, q: 1, j: -1}), INF, INF)
+    (b.row_lower if b.A[-1, j] > 0 else b.row_upper)[-1] = 0
+    b.add_row(b.row({j: -1, 0: 1, 1: 1}), 1, INF)
+
+
+def exchanged_column(b):
+    rows = [b.add_row(b.some(0, 2), 1, 2) for _ in range(3)]
+    b.y[rows] = b.numbers(3)
+    b.add_column(b.numbers(3) @ np.eye(b.y.size)[rows], -INF, INF)
+
+
+def dependent_equation(b):
+    """The balances of a network of four nodes, with an arc between any two."""
+    arcs = {
+        pair: b.add_column(b.some(1, 3) * (b.row_lower < b.row_upper), -1, 2)
+        for pair in combinations(range(4), 2)
+    }
+    for node in range(4):
+        balance = b.row({j: 1 if node == pair[0] else -1 for pair, j in arcs.items() if node in pair})
+        b.add_row(b.numbers() * balance, 0, 0)
 
 
 def parallel_column(b):
@@ -153,6 +185,9 @@ PLANTS = {
         free_singleton,
         free_column,
         slack_column,
+        single_lock,
+        exchanged_column,
+        dependent_equation,
         parallel_column,
         implied_redundant_row,
         implied_forcing_row,

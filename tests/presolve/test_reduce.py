@@ -126,10 +126,74 @@ def test_split_free_column_is_merged():
     A = [[1, -1, 1, 2], [2, -2, 3, -1], [1, -1, -1, 1]]
     lp = make_lp([1, -1, 2, 1], A, [-4, -5, -3], [4, 6, 2], [0] * 4, [INF, INF, 9, 9])
     reduction = presolve(lp)
-    assert (reduction.lp.lower[0], reduction.lp.upper[0], reduction.lp.A.columns) == (-INF, INF, 3)
+    assert (reduction.counts["parallel_column"], reduction.lp.A.columns) == (1, 3)
     x, _ = reduction.restore(*solve(reduction.lp, interior=True))
     assert x[0] == 0
     assert x[1] == pytest.approx(2.5)
+
+
+def hub(fan):
+    """A free column in `fan` equations, each with four columns of its own that one more row ties together."""
+    own = sp.kron(sp.eye_array(fan), [[1, 2, -1, 3]])
+    A = sp.block_array([[np.ones((fan, 1)), own], [None, sp.kron(np.ones((1, fan)), np.eye(4))]])
+    sides = np.append(np.ones(fan), np.full(4, -INF)), np.append(np.ones(fan), np.full(4, fan / 2))
+    cost = np.append(1, -1 - np.arange(4 * fan) % 7)
+    return make_lp(cost, A, *sides, [-INF] + [0] * 4 * fan, [INF] + [1] * 4 * fan)
+
+
+@pytest.mark.parametrize(("fan", "eliminated"), [(4, True), (12, False)])
+def test_a_little_fill_is_accepted(fan, eliminated):
+    lp = hub(fan)
+    reduction = presolve(lp)
+    check(lp, reduction)
+    assert reduction.lp.A.rows == lp.A.rows - eliminated
+    assert (reduction.lp.A.nnz > lp.A.nnz) == eliminated
+
+
+def test_variable_upper_bounds_with_a_cost_are_eliminated():
+    """x_k ≤ 5 y_k holds as an equation, since y_k has a cost and no other use."""
+    n = 6
+    A = sp.block_array(
+        [[sp.eye_array(n), -5 * sp.eye_array(n)], [np.arange(1, 2 * n + 1).reshape(2, n), None]]
+    )
+    sides = [-INF] * n + [20, 90], [0] * n + [20, 90]
+    lp = make_lp(np.arange(2 * n) % 5 + 1, A, *sides, [0] * 2 * n, [INF] * n + [1] * n)
+    reduction = presolve(lp)
+    check(lp, reduction)
+    assert reduction.lp.A.rows <= 2
+
+
+def test_carry_inverts_restore():
+    exchanged = 0
+    for seed in range(16):
+        builder = Builder(seed)
+        PLANTS["exchanged_column"](builder)
+        reduction = presolve(builder.lp())
+        point = solve(reduction.lp)
+        x, _ = reduction.carry(*reduction.restore(*point))
+        np.testing.assert_allclose(x, point[0], atol=1e-9)
+        exchanged += "exchanged_column" in reduction.counts
+    assert exchanged >= 6
+
+
+def transport(excess=0.0, gain=1.0):
+    A = np.vstack([np.kron(np.eye(3), np.ones(4)), np.kron(np.ones(3), np.eye(4))])
+    A[0, 0] = gain
+    sides = [4, 4, 4 + excess, 3, 3, 3, 3]
+    return make_lp(np.arange(12) ** 2 % 7, A, sides, sides, [0] * 12, [2] * 12)
+
+
+@pytest.mark.parametrize("change", [{"excess": 1e-11}, {"gain": 1 + 1e-12}])
+def test_nearly_dependent_equations_stay(change):
+    assert "dependent_equation" not in presolve(transport(**change)).counts
+
+
+def test_duals_are_carried_past_a_dependent_equation():
+    lp, y = transport(), np.arange(1.0, 8)
+    reduction = presolve(lp)
+    assert reduction.counts["dependent_equation"] == 1
+    carried = reduction.restore(*reduction.carry(np.ones(12), y))[1]
+    np.testing.assert_allclose(lp.A.tdot(carried), lp.A.tdot(y))
 
 
 def test_long_chain_under_a_dense_row():

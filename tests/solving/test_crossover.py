@@ -17,7 +17,7 @@ from .test_netlib import SLOW
 
 # Every point between (1, 0) and (0, 1) is optimal.
 EDGE = Problem([1, 1], [[1, 1], [1, -1]], [1, -5], [None, 5])
-# The default method stalls here, since the costs agree to eight digits.
+# Without presolve the default method stalls here, since the costs agree to eight digits.
 STALLING = FAMILIES["costs-nearly-equal"](18)
 
 
@@ -33,11 +33,11 @@ def test_only_on_leaves_the_middle_of_an_optimal_face():
 
 def test_auto_finishes_a_stalled_solve_and_says_so_where_off_fails():
     lines = []
-    result = sparsebp.solve(STALLING.problem, log=lines.append)
+    result = sparsebp.solve(STALLING.problem, presolve=False, log=lines.append)
     assert STALLING.judge(result.status, result.objective) == "right"
     assert (result.finished_by, result.method) == ("crossover", "primal-dual")
     assert any("finished by crossover" in line for line in lines)
-    result = sparsebp.solve(STALLING.problem, crossover="off")
+    result = sparsebp.solve(STALLING.problem, presolve=False, crossover="off")
     assert (result.status, result.finished_by, result.pivots) == ("numerical_error", "interior", 0)
 
 
