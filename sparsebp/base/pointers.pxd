@@ -74,6 +74,12 @@ cdef inline object new_integers(cnp.npy_intp size, int** data):
     return vector
 
 
+cdef inline object new_offsets(cnp.npy_intp size, Py_ssize_t** data):
+    vector = cnp.PyArray_EMPTY(1, &size, cnp.NPY_INTP, 0)
+    data[0] = <Py_ssize_t*> cnp.PyArray_DATA(<cnp.ndarray> vector)
+    return vector
+
+
 cdef inline object filled_integers(Py_ssize_t size, int value, int** data):
     vector = new_integers(size, data)
     cdef int* entry = data[0]

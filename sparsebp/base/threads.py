@@ -49,9 +49,20 @@ def _libraries() -> list[Any]:
 
 
 def rescan() -> None:
-    """Look for thread pools again, after a library has been loaded."""
+    """Look for thread pools again, after a library has been loaded. A solve under way limits those too."""
     for cached in (_libraries, blas_libraries, _pooled_blas, _threaded_blas, _openmp_runtimes):
         cached.cache_clear()
+    with _lock:
+        if _solves:
+            _limit_blas()
+
+
+def _limit_blas() -> None:
+    for library in _pooled_blas():
+        if library.filepath not in _saved:
+            _saved[library.filepath] = library, library.get_num_threads()
+            if _saved[library.filepath][1] != 1:
+                _set_threads(library, 1)
 
 
 @functools.cache
@@ -105,12 +116,7 @@ def single_threaded() -> Iterator[None]:
     runtimes = _openmp_runtimes()
     settings = [(runtime.omp_get_max_active_levels(), runtime.omp_get_max_threads()) for runtime in runtimes]
     with _lock:
-        # A library may have been loaded since the first solve began.
-        for library in _pooled_blas():
-            if library.filepath not in _saved:
-                _saved[library.filepath] = library, library.get_num_threads()
-                if _saved[library.filepath][1] != 1:
-                    _set_threads(library, 1)
+        _limit_blas()
         _solves += 1
     try:
         for runtime in runtimes:

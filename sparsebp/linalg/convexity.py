@@ -2,6 +2,7 @@
 
 from sparsebp.base.sparse import Sparse
 from sparsebp.linalg.state import LinearAlgebra
+from sparsebp.linalg.symbolic import SymbolicAnalysis
 from sparsebp.linalg.symmetric import coupled_triangle, gershgorin_verdict
 
 # Q passes if it is definite once its diagonal is multiplied by this, which allows for rounded data.
@@ -13,6 +14,7 @@ def is_semidefinite(Q: Sparse, algebra: LinearAlgebra) -> bool:
     if (verdict := gershgorin_verdict(Q, _GROWTH)) is not None:
         return verdict
     lower = coupled_triangle(Q, _GROWTH)
-    # One factorization does not pay for the cost model of `symbolic.py`.
-    factor = algebra.analyse(lower, definite=True)
+    analysis = SymbolicAnalysis(lower, lower.rows, None, algebra)
+    factor = analysis.factor()
+    analysis.count_factorization()
     return factor.factorize() and factor.positive_pivots() == lower.rows

@@ -7,7 +7,6 @@ from sparsebp.base.sparse cimport Sparse
 
 cdef double _LEAST_SHIFT, _MOST_SHIFT, _MOST_NONCONVEX_SHIFT, _KEPT_SHIFT, _EARLY_SHIFT
 cdef double _SHIFT_GROWTH, _NONCONVEX_SHIFT_GROWTH, _SHIFT_DECAY, _LEAST_REFINEMENT_GAIN
-cdef double _SOLVE_WORK_L, _SOLVE_WORK_A
 cdef int _MOST_REFINEMENTS
 
 

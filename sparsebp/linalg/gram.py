@@ -33,8 +33,6 @@ _KEPT_SHIFT, _EARLY_SHIFT = 1e3, 1e6
 # Each step of refinement costs a solve. It ends after this many, or at one that would remove less than
 # this share of the squared residual.
 _MOST_REFINEMENTS, _LEAST_REFINEMENT_GAIN = 12, 0.02
-# The work of one solve, for each entry of L and of A.
-_SOLVE_WORK_L, _SOLVE_WORK_A = 8, 12
 # The unknowns of the reduced system, dx, and the residual; or a change in each.
 _Triple = tuple[Vector, Vector, Vector]
 
@@ -70,8 +68,7 @@ class Gram:
         """About how many solves cost as much as one factorization."""
         if self._empty:
             return 0.0
-        plan = self.plan
-        return plan.work / (_SOLVE_WORK_L * plan.symbolic.tree.nonzeros + _SOLVE_WORK_A * self.A.nnz)
+        return self.plan.factor_work / self.plan.solve_work
 
     def factor(self, d: Vector, delta: float = 0.0) -> bool:
         """Factor for D = diag(d) and δ, with the least shift that gives pivots of the right signs.
@@ -105,6 +102,7 @@ class Gram:
     def _factorize(self) -> int:
         """The number of positive pivots, or -1 if there is no factor."""
         self._algebra.check_time()
+        self.plan.symbolic.count_factorization()
         return self._factor.positive_pivots() if self._factor.factorize() else -1
 
     def solve(self, f: Vector | None, g: Vector, accuracy: float = 0.0) -> tuple[Vector, Vector]:

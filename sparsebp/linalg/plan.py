@@ -18,22 +18,24 @@ from sparsebp.base.arrays import Indices, Mask, Vector
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.vectors import dot, largest, marked
 from sparsebp.linalg.assembly import Assembly
+from sparsebp.linalg.cholesky.costs import dense_block_work
 from sparsebp.linalg.cholesky.factor import Factor
 from sparsebp.linalg.cholesky.limits import MOST_ENTRIES, IndexLimit
 from sparsebp.linalg.condensed import CondensedFactor
+from sparsebp.linalg.ordering import minimum_fill, nested_dissection
 from sparsebp.linalg.state import LinearAlgebra
-from sparsebp.linalg.symbolic import SUPERNODAL_SPEEDUP, WORK_PER_ENTRY, SymbolicAnalysis
+from sparsebp.linalg.symbolic import SymbolicAnalysis
 
 # Another analysis is worth its cost from this much work for each entry of the matrix.
 # A convex QP has fewer iterations to pay it back in.
-_COSTLY, _COSTLY_QP = 400, 1500
+_COSTLY, _COSTLY_QP = 150, 500
 # If the system is costly, columns longer than this are tried as kept ones,
 # provided that they add this many terms to A G Aᵀ for each entry of A.
 _LONG, _LONG_PRODUCTS = 15, 4
 # A dense column has more entries than this, and this many times the average.
 _DENSE_LENGTH, _DENSE_RATIO = 30, 8
 # The rest of an iteration costs about this much for each entry of A. Dense columns that cost less can stay.
-_ITERATION_WORK = 100
+_ITERATION_WORK = 30
 # The condensed form needs more refinement, so it must promise this many times less work.
 _CONDENSED_MARGIN = 3
 # Up to this many unknowns, fill costs less than a second analysis.
@@ -51,6 +53,7 @@ class Plan:
     symbolic: SymbolicAnalysis
     costly_work: float
     condensed: CondensedFactor | None = None
+    nnz: int = 0
 
     @cached_property
     def factor(self) -> Factor:
@@ -61,6 +64,14 @@ class Plan:
     @property
     def work(self) -> float:
         return self.symbolic.work
+
+    @property
+    def factor_work(self) -> float:
+        return self.symbolic.factor_work
+
+    @property
+    def solve_work(self) -> float:
+        return self.symbolic.solve_work + 4 * self.nnz
 
     @property
     def is_costly(self) -> bool:
@@ -91,7 +102,7 @@ def choose_plan(A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: boo
     indefinite = best.is_costly and not best.symbolic.definite
     if indefinite and _CONDENSED_MARGIN * planner.least_condensed_work() < best.work:
         planner.consider(in_hessian | (counts > 1), condensed=True)
-    if planner.chosen().is_costly and algebra.backend.has_metis:
+    if planner.chosen().is_costly:
         planner.consider_dissection()
     return planner.chosen()
 
@@ -116,6 +127,7 @@ class _Planner:
     def chosen(self) -> Plan:
         if self.best is None:
             raise self._failure
+        self.best.nnz = self.A.nnz
         return self.best
 
     def least_condensed_work(self) -> float:
@@ -136,7 +148,7 @@ class _Planner:
     def consider_dissection(self) -> None:
         best = self.chosen()
         with suppress(MemoryError):
-            plan = self.analyse(best.assembly, best.kept, best.condensed, "metis")
+            plan = self.analyse(best.assembly, best.kept, best.condensed, True)
             self.best = plan if plan.work < best.work else best
 
     def plan_keeping(self, columns: Mask, condensed: bool = False) -> Plan:
@@ -152,22 +164,27 @@ class _Planner:
         )
 
     def analyse(
-        self, assembly: Assembly, kept: Indices, condensed: CondensedFactor | None, ordering: str = "amd"
+        self, assembly: Assembly, kept: Indices, condensed: CondensedFactor | None, dissect: bool = False
     ) -> Plan:
         algebra, lower = self.algebra, assembly.lower
         if condensed is not None:
             return Plan(
                 assembly,
                 kept,
-                SymbolicAnalysis(condensed.schur, kept.size, ordering, algebra),
+                SymbolicAnalysis(
+                    condensed.schur,
+                    kept.size,
+                    nested_dissection(condensed.schur) if dissect else None,
+                    algebra,
+                ),
                 self.costly_work,
                 condensed,
             )
-        order: Indices | str = ordering
+        order = nested_dissection(lower) if dissect else None
         # A convex system is quasi-definite, so any order will do.
         if not self.convex and (before_rows := self._before_rows()).any():
             small = lower.rows <= _SMALL
-            first = np.arange(lower.rows)[::-1] if small else algebra.analyse(lower, False, ordering).order
+            first = np.arange(lower.rows)[::-1] if small else minimum_fill(lower) if order is None else order
             order = _rows_after_columns(first, self.A, kept, before_rows)
         return Plan(
             assembly,
@@ -194,7 +211,7 @@ def _rows_after_columns(order: NDArray[np.integer], A: Sparse, kept: Indices, be
 def _least_work(counts: Vector) -> float:
     """A lower bound on the work with columns this long in a product: the longest makes a dense block."""
     longest = largest(counts)
-    return longest**3 / (3 * SUPERNODAL_SPEEDUP) + WORK_PER_ENTRY * longest**2 / 2 + dot(counts, counts)
+    return dense_block_work(longest) + dot(counts, counts) / 2
 
 
 def _dense_columns(counts: Vector, A: Sparse) -> Mask | None:

@@ -12,9 +12,6 @@ from sparsebp.linalg.cholesky.backends import Backend, backend
 from sparsebp.linalg.cholesky.memory import claim_blas_buffers, memory_is_capped
 from sparsebp.linalg.cholesky.timed import TimedFactor
 
-# CHOLMOD calls no BLAS for a matrix with fewer rows.
-_LEAST_BLAS_ROWS = 40
-
 
 class Breakdown(ArithmeticError):
     """The arithmetic cannot go on. The message says why."""
@@ -29,16 +26,25 @@ class LinearAlgebra:
     backend: Backend = field(default_factory=backend)
     # None asks for the default, which is looked up only when a large factor needs it.
     threads: int | None = None
+    # The option of that name.
+    factor: str = "auto"
     deadline: float = math.inf
     ctrl_c: CtrlC = field(default_factory=CtrlC)
     analyses: int = 0
     factorizations: int = 0
+    # The seconds in CHOLMOD; the flops of all factorizations, and CHOLMOD's part of those.
     seconds: float = 0.0
+    flops: float = 0.0
+    cholmod_flops: float = 0.0
     # A matrix listed here outlasts the solve, and its plan is kept with it; None until that is made.
     plans: dict[Sparse, Any] = field(default_factory=dict)
 
     def blas_threads(self) -> int:
         return self.threads or default_threads()
+
+    def threads_for(self, most: float) -> int:
+        """The number of threads for a job that can keep at most so many busy."""
+        return 1 if most < 2 else min(int(most), self.blas_threads())
 
     def should_stop(self) -> bool:
         return self.ctrl_c.presses > 0 or perf_counter() >= self.deadline
@@ -48,13 +54,21 @@ class LinearAlgebra:
         if self.should_stop():
             raise KeyboardInterrupt if self.ctrl_c.presses else OutOfTime
 
-    def analyse(self, lower: Sparse, definite: bool, ordering: str = "amd") -> TimedFactor:
-        """CHOLMOD's symbolic analysis of a lower triangle, under "amd", "metis" or "natural"."""
-        self.check_time()
-        if definite and lower.rows >= _LEAST_BLAS_ROWS and memory_is_capped():
+    def analyse(self, lower: Sparse, supernodal: bool, ordered: bool, flops: float = 0.0) -> TimedFactor:
+        """CHOLMOD's symbolic analysis of a lower triangle. Unless that is `ordered`, AMD orders it."""
+        if supernodal and memory_is_capped():
             claim_blas_buffers(self.backend, self.blas_threads())  # type: ignore[arg-type]
         started = perf_counter()
-        factor = self.backend(lower, definite, ordering)
-        self.analyses += 1
+        factor = self.backend(lower, supernodal, ordered)
         self.seconds += perf_counter() - started
-        return TimedFactor(factor, self)
+        return TimedFactor(factor, self, supernodal, flops)
+
+    def reset_counters(self) -> None:
+        self.analyses = self.factorizations = 0
+        self.seconds = self.flops = self.cholmod_flops = 0.0
+
+    def who_factored(self) -> dict[str, Any]:
+        """The `factor` of a result."""
+        share = self.cholmod_flops / self.flops if self.flops else 0.0
+        codes = ["cholmod"] * (share > 0) + ["sparsebp"] * (self.cholmod_flops < self.flops)
+        return {"code": "+".join(codes) or "none", "cholmod_share": share}

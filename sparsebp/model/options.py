@@ -15,6 +15,7 @@ from sparsebp.model.result import Iteration
 
 METHODS = ("primal-dual", "stable", "dikin", "newton")
 CROSSOVERS = ("auto", "on", "off")
+FACTORS = ("auto", "cholmod")
 TRANSFORMS = ("exponential", "quadratic")
 _DEFAULT_TOL = {"primal-dual": 1e-8, "stable": 1e-7, "dikin": 1e-7, "newton": 1e-7}
 # The methods that each option means something to.
@@ -48,6 +49,8 @@ class Options:
     polish: bool = False
     # `auto` pivots only if the method stalls on an LP, or its answer cannot be confirmed.
     crossover: str = CROSSOVERS[0]
+    # `cholmod` has CHOLMOD do every factorization whole.
+    factor: str = FACTORS[0]
     # An earlier Result or Basis, the path of a solution file or a .bas file, or the values of the columns.
     start: Any = None
     # Called after each iteration; a true value stops the solve as `interrupted`.
@@ -58,6 +61,7 @@ class Options:
     def __post_init__(self) -> None:
         _choice("method", self.method, METHODS)
         _choice("crossover", self.crossover, CROSSOVERS)
+        _choice("factor", self.factor, FACTORS)
         if isinstance(self.transform, tuple | list):
             if len(self.transform) != 2 or not all(map(callable, self.transform)):
                 raise InputError("transform must be a name, or the pair of functions θ and θ'")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 from sparsebp.base.arrays import Vector
 from sparsebp.model.basis import Basis
@@ -62,6 +63,8 @@ class Result:
     `objective` is NaN when the status is `infeasible` or `unbounded`. `seconds` has the keys `presolve`,
     `solve` and `total`, and for two parts of `solve`, `cholmod` and `crossover`. `finished_by` is `interior`
     or `crossover`. An optimum has a `basis` after `crossover="on"`, or after a start from a basis.
+    `factor` has the `code` that factored (`cholmod`, `sparsebp`, `cholmod+sparsebp` or `none`), and the
+    `cholmod_share` of the flops.
     """
 
     status: Status
@@ -89,4 +92,5 @@ class Result:
     column_names: tuple[str, ...] = field(default=(), repr=False)
     finished_by: str = "interior"
     pivots: int = 0
+    factor: dict[str, Any] | None = None
     basis: Basis | None = field(default=None, repr=False)

@@ -49,7 +49,8 @@ class SolveContext:
         self.options, self.tol = options, options.tolerance
         self.algebra = algebra or LinearAlgebra()
         self.algebra.threads = options.threads and min(options.threads, available_cores())
-        self.algebra.analyses, self.algebra.factorizations, self.algebra.seconds = 0, 0, 0.0
+        self.algebra.factor = options.factor
+        self.algebra.reset_counters()
         self._started = perf_counter()
         self.algebra.deadline = self._started + (
             math.inf if options.time_limit is None else options.time_limit
@@ -166,6 +167,7 @@ class SolveContext:
             analyses=self.algebra.analyses,
             factorizations=self.algebra.factorizations,
             backend=self.algebra.backend.name,
+            factor=self.algebra.who_factored(),
             seconds={
                 "presolve": self.presolve_seconds,
                 "solve": total - self.presolve_seconds,

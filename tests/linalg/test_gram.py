@@ -3,7 +3,6 @@ import pytest
 import scipy.sparse as sp
 
 from sparsebp.base.sparse import Sparse
-from sparsebp.linalg import symbolic
 from sparsebp.linalg.cholesky.backends import BACKENDS
 from sparsebp.linalg.cholesky.hybrid import HybridFactor
 from sparsebp.linalg.gram import Gram
@@ -40,7 +39,7 @@ def test_new_values_reuse_the_analysis(algebra, rows, density, supernodal):
     rng = np.random.default_rng(0)
     matrix = bare(random_matrix(rng, rows, 2 * rows, density))
     gram = Gram(matrix, algebra)
-    assert gram.plan.symbolic.cholmod_cost.supernodal == supernodal
+    assert gram.plan.symbolic.supernodal == supernodal
     for _ in range(3):
         matrix.data[:] *= rng.uniform(0.5, 2, matrix.nnz)
         d = 10 ** rng.uniform(-3, 3, 2 * rows)
@@ -60,19 +59,6 @@ def test_listed_products_give_the_same_matrix(algebra, dense_columns):
     assert listed.plan.kept.size == dense_columns
     np.testing.assert_allclose(listed.plan.assembly.lower.data, plain.plan.assembly.lower.data, atol=1e-9)
     assert_solves(listed, A, d, rng)
-
-
-def test_a_factor_with_many_small_supernodes_turns_simplicial_without_a_new_analysis(algebra, monkeypatch):
-    monkeypatch.setattr(symbolic, "_HYBRID_OVERHEAD", np.inf)
-    rng = np.random.default_rng(6)
-    A = sp.block_diag([rng.normal(size=(120, 200)), sp.eye_array(600)]).toarray()
-    gram = Gram(bare(A), algebra)
-    tree = gram.plan.symbolic.tree
-    assert tree.flops > 40 * tree.nonzeros and not gram.plan.symbolic.cholmod_cost.supernodal
-    for _ in range(3):
-        gram.factor(d := 10 ** rng.uniform(-2, 2, 800))
-        assert_solves(gram, A, d, rng)
-    assert (algebra.analyses, algebra.factorizations) == (1, 3)
 
 
 @pytest.mark.parametrize("rows", [10, 150])

@@ -44,9 +44,9 @@ def test_a_dense_factor_is_condensed_and_keeps_the_inertia_test():
     W += W.T
     Z = null_space(A)
     threshold = -np.linalg.eigvalsh(Z.T @ W @ Z)[0]
-    gram = VaryingGram(LinearAlgebra())
+    gram = VaryingGram(LinearAlgebra(factor="cholmod"))
     gram.load(bare(A), bare(W))
-    assert gram._gram.plan.condensed and gram._gram.plan.symbolic.cholmod_cost.supernodal
+    assert gram._gram.plan.condensed and gram._gram.plan.symbolic.supernodal
     assert not gram.factor(np.full(900, threshold - 0.01))
     assert gram.factor(np.full(900, threshold + 0.01))
     assert_solves(gram, A, W + (threshold + 0.01) * np.eye(900), 0.0, rng)

@@ -32,4 +32,4 @@ def test_fit2p_forms_no_dense_product(data):
 
     A, algebra = minimisation(sparsebp.read(data / "netlib" / "fit2p.mps.gz")).A, LinearAlgebra()
     assert Gram(A, algebra).plan.symbolic.tree.nonzeros < 2 * A.nnz
-    assert algebra.analyses == 2  # of the system and of its trailing columns, but none of the product
+    assert algebra.analyses == 1  # none of the product

@@ -15,6 +15,7 @@ import sparsebp
 from sparsebp.instances.control import control
 from sparsebp.instances.transport import transport
 from sparsebp.linalg.cholesky import backends
+from sparsebp.linalg.symbolic import SymbolicAnalysis
 
 
 def conflicting():
@@ -42,15 +43,14 @@ def bits(result):
 @pytest.fixture
 def clock(monkeypatch):
     """A clock that only factorizations advance, by a second each."""
-    now, binding = [0.0], backends.backend()
-    factorize = binding.factorize
+    now, count = [0.0], SymbolicAnalysis.count_factorization
 
     def ticking(self):
         now[0] += 1
-        return factorize(self)
+        count(self)
 
     sparsebp.solve(conflicting(), explain=True)  # loads the modules
-    monkeypatch.setattr(binding, "factorize", ticking)
+    monkeypatch.setattr(SymbolicAnalysis, "count_factorization", ticking)
     for name, module in list(sys.modules.items()):
         if name.startswith("sparsebp.") and "perf_counter" in vars(module):
             monkeypatch.setattr(module, "perf_counter", lambda: now[0])

@@ -3,7 +3,9 @@
 `factor.py` holds the interface, and each factor has a file:
 
     cholmod_scikit, cholmod_cvxopt    CHOLMOD, through either binding; `backends.py` chooses one
-    hybrid                            our own loop for the short columns, and another factor for the rest
-    permuted                          another factor, under a given ordering
-    timed                             CHOLMOD's factor, with counters and a thread count
+    supernodal                        our LDLᵀ with pivots of either sign; its kernels are `panel*.pyx`
+    hybrid                            our loop for the short columns (`leading_*.pyx`), then another factor
+    timed                             CHOLMOD's factor, with a clock and a thread count
+
+`costs.pyx` predicts the work of each from the elimination tree.
 """

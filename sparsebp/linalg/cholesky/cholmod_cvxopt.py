@@ -1,4 +1,4 @@
-"""CHOLMOD through cvxopt, whose wheels bring their own copy. It orders by AMD only."""
+"""CHOLMOD through cvxopt, whose wheels bring their own copy."""
 
 import threading
 
@@ -13,29 +13,25 @@ _SYSTEM_A, _SYSTEM_D = 0, 6
 
 
 class Cvxopt:
-    """A definite matrix may take the supernodal LLᵀ; any other takes the simplicial LDLᵀ, unpivoted."""
+    """The supernodal LLᵀ of a definite matrix, or the simplicial LDLᵀ, unpivoted, of any."""
 
     name = "cvxopt"
     module = "cvxopt.cholmod"
-    has_metis = False
     # cvxopt keeps CHOLMOD's settings in one dictionary for the whole process.
     _lock = threading.Lock()
 
-    def __init__(self, lower: Sparse, definite: bool, ordering: str = "amd") -> None:
+    def __init__(self, lower: Sparse, supernodal: bool, ordered: bool) -> None:
         from cvxopt import amd, cholmod, matrix, spmatrix
 
         self._cholmod, self._dense, self._lower = cholmod, matrix, lower
-        # "supernodal" is 0 for never, 1 for CHOLMOD's own choice, and 2 for always.
-        self._settings = {"supernodal": definite * (1 + (ordering == "natural")), "nmethods": 1}
+        # "supernodal" is 0 for never, and 2 for always.
+        self._settings = {"supernodal": 2 * supernodal, "nmethods": 1}
         columns = np.repeat(np.arange(lower.rows), np.diff(lower.indptr))
         self._matrix = spmatrix(1.0, matrix(lower.indices.astype(int)), matrix(columns), (lower.rows,) * 2)
         # This binding hides the ordering that it chooses, so it is given one.
-        order = matrix(range(lower.rows)) if ordering == "natural" else amd.order(self._matrix)
+        order = matrix(range(lower.rows)) if ordered else amd.order(self._matrix)
         self.order = np.array(order, dtype=np.int32).ravel()
         self._factor = self._call("symbolic", self._matrix, order)
-
-    def keep_simplicial(self) -> None:
-        """This build has no OpenMP, so its supernodes are cheap."""
 
     def _call(self, function: str, *arguments: object) -> object:
         with self._lock:

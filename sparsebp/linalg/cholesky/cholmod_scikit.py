@@ -1,4 +1,4 @@
-"""CHOLMOD through scikit-sparse 0.4, which links the system's SuiteSparse and offers METIS."""
+"""CHOLMOD through scikit-sparse 0.4, which links the system's SuiteSparse."""
 
 import functools
 from collections.abc import Callable
@@ -31,26 +31,22 @@ class _UncheckedCsc(sp.csc_array):
 
 
 class ScikitSparse:
-    """A definite matrix may take CHOLMOD's supernodal LLᵀ, and does so in its natural order.
+    """The supernodal LLᵀ of a definite matrix, or the simplicial LDLᵀ, unpivoted, of any.
 
-    Any other takes the simplicial LDLᵀ, unpivoted. Indices have 32 bits, or 64 where the supernodes
-    need them. Only the natural order gets those: any other is a trial, which may well be thrown away.
+    Indices have 32 bits, or 64 where the supernodes need them.
     """
 
     name = "scikit-sparse"
     module = "sksparse.cholmod"
-    has_metis = True
 
-    def __init__(self, lower: Sparse, definite: bool, ordering: str = "amd") -> None:
+    def __init__(self, lower: Sparse, supernodal: bool, ordered: bool) -> None:
         self._cholmod = _imported(self.module)
-        mode = "simplicial" if not definite else "supernodal" if ordering == "natural" else "auto"
+        mode, ordering = "supernodal" if supernodal else "simplicial", "natural" if ordered else "amd"
         try:
             self._analyse(_UncheckedCsc(lower), mode, ordering)
         except IndexLimit:
-            if mode != "supernodal":
-                raise
             self._analyse(_UncheckedCsc(lower, wide=True), mode, ordering)
-        self.order, self._to_simplicial = self._factor.P(), False
+        self.order = self._factor.P()
         self.solve: Callable[[Vector], Vector] = self._factor.solve_A
 
     def _analyse(self, matrix: _UncheckedCsc, mode: str, ordering: str) -> None:
@@ -65,10 +61,6 @@ class ScikitSparse:
             return IndexLimit("the Cholesky factor")
         return MemoryError("the Cholesky factor is too large")
 
-    def keep_simplicial(self) -> None:
-        """A hint that supernodes would cost more than they save."""
-        self._to_simplicial = True
-
     def factorize(self) -> bool:
         try:
             self._factor.cholesky_inplace(self._matrix)
@@ -76,10 +68,6 @@ class ScikitSparse:
             return False
         except (self._cholmod.CholmodOutOfMemoryError, self._cholmod.CholmodTooLargeError) as error:
             raise self._too_large(error) from error
-        if self._to_simplicial:
-            # This solve converts the factor in place, for good, and so spares a second analysis.
-            self._factor.solve_LD(np.zeros(self.order.size))
-            self._to_simplicial = False
         return True
 
     def positive_pivots(self) -> int:

@@ -1,4 +1,4 @@
-from sparsebp.base.arrays import Indices, Mask, Vector
+from sparsebp.base.arrays import Indices, Vector
 from sparsebp.base.sparse import Sparse
 
 class EliminationTree:
@@ -8,6 +8,6 @@ class EliminationTree:
     nonzeros: float
     flops: float
     def __init__(self, lower: Sparse, order: Indices) -> None: ...
+    def sort_children(self) -> None: ...
 
-def trailing_columns(tree: EliminationTree, positive: int, sign: int, longest_leading: int) -> Mask: ...
 def count_positive(pivots: Vector) -> int: ...

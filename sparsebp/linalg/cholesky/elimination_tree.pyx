@@ -28,7 +28,7 @@ cdef class EliminationTree:
             rank[given[j]] = j
         neighbours(lower, rank, True, start, index, NULL)
         _find_parents(n, start, index, parent)
-        _postorder(n, parent, place)
+        _postorder(n, parent, NULL, place)
         self.size, self.order = n, new_integers(n, &moved)
         self.parents, self.counts = new_integers(n, &self.parent), new_integers(n, &self.count)
         for j in range(n):
@@ -39,6 +39,29 @@ cdef class EliminationTree:
             self.count[j] = weight[j]
             self.nonzeros += weight[j]
             self.flops += <double> weight[j] * weight[j]
+
+    def sort_children(self):
+        """Change to the postorder in which each node's children ascend by count.
+
+        The last child is the one that can share its parent's supernode, and the longest gains most by that.
+        """
+        cdef int n = self.size, j
+        cdef int *start, *by_count, *place, *order, *parent, *count
+        cdef const int* old = integers(self.order, n)
+        held = filled_integers(n + 2, 0, &start), new_integers(n, &by_count), new_integers(n + 1, &place)
+        for j in range(n):
+            start[self.count[j] + 1] += 1
+        for j in range(n + 1):
+            start[j + 1] += start[j]
+        for j in range(n):
+            by_count[start[self.count[j]]] = j
+            start[self.count[j]] += 1
+        _postorder(n, self.parent, by_count, place)
+        arrays = new_integers(n, &order), new_integers(n, &parent), new_integers(n, &count)
+        for j in range(n):
+            order[place[j]], parent[place[j]], count[place[j]] = old[j], place[self.parent[j]], self.count[j]
+        self.order, self.parents, self.counts = arrays
+        self.parent, self.count = parent, count
 
 
 cdef void neighbours(Sparse lower, const int* rank, bint earlier, int* start, int* index, int* source) noexcept:
@@ -81,17 +104,21 @@ cdef _find_parents(int n, const int* start, const int* index, int* parent):
                 node = above
 
 
-cdef _postorder(int n, const int* parent, int* place):
-    """Each node's place, from the sizes of the subtrees: a parent always comes after its children."""
-    cdef int *size, *end
-    cdef int j
-    held = filled_integers(n + 1, 1, &size), new_integers(n + 1, &end)
+cdef _postorder(int n, const int* parent, const int* sequence, int* place):
+    """Each node's place, from the sizes of the subtrees. Siblings keep their order in `sequence`, if given."""
+    cdef int *size, *after
+    cdef int j, k
+    held = filled_integers(n + 1, 1, &size), filled_integers(n + 1, 1, &after)
     for j in range(n):
         size[parent[j]] += size[j]
-    end[n] = place[n] = n
+    # At first, a node's distance from its parent.
+    for k in range(n - 1, -1, -1):
+        j = k if sequence == NULL else sequence[k]
+        place[j] = after[parent[j]]
+        after[parent[j]] += size[j]
+    place[n] = n
     for j in range(n - 1, -1, -1):
-        end[j] = place[j] = end[parent[j]] - 1
-        end[parent[j]] -= size[j]
+        place[j] = place[parent[j]] - place[j]
 
 
 cdef _count_columns(int n, const int* start, const int* index, const int* parent, int* weight):
@@ -119,23 +146,6 @@ cdef _count_columns(int n, const int* start, const int* index, const int* parent
         weight[parent[j]] -= 1
     for j in range(n):
         weight[parent[j]] += weight[j]
-
-
-def trailing_columns(EliminationTree tree, int positive, int sign, int longest_leading):
-    """Marks of the columns that are worth supernodes: the long ones, a last dense block, and their ancestors.
-
-    Unknowns numbered below `positive` have positive pivots. All those marked have pivots of the given sign.
-    """
-    cdef int n = tree.size, j
-    cdef const int* unknown = integers(tree.order, n)
-    cdef int *allowed, *marked
-    held, marks = filled_integers(n + 1, 1, &allowed), filled_integers(n + 1, 0, &marked)
-    for j in range(n - 1, -1, -1):
-        allowed[j] = allowed[tree.parent[j]] and (unknown[j] < positive) == (sign > 0)
-    for j in range(n):
-        marked[j] = allowed[j] and (marked[j] or tree.count[j] > longest_leading or tree.count[j] == n - j)
-        marked[tree.parent[j]] |= marked[j]
-    return marks[:n] > 0
 
 
 def count_positive(pivots):

@@ -1,12 +1,13 @@
-"""A guard for processes with a cap on memory."""
+"""A guard for processes with a cap on memory. OpenBLAS hangs or crashes if its buffers do not fit."""
 
 import functools
 import sys
 
 import numpy as np
 
+from sparsebp.base.cores import allowed_cores
 from sparsebp.base.sparse import Sparse
-from sparsebp.base.threads import in_turn
+from sparsebp.base.threads import in_turn, rescan
 from sparsebp.linalg.cholesky.backends import Backend
 
 # OpenBLAS maps 128 MB for each thread.
@@ -26,10 +27,23 @@ def memory_is_capped() -> bool:
 
 @functools.cache
 def claim_blas_buffers(backend: Backend, threads: int) -> None:
-    """OpenBLAS hangs or crashes if its buffers do not fit. So test for the memory, and map them now."""
+    """Test for the memory that CHOLMOD's BLAS needs, and map it now."""
     size = _TRIAL_ORDER
     columns, rows = np.triu_indices(size)
     starts = np.searchsorted(columns, np.arange(size + 1)).astype(np.int32)
-    dense = backend(Sparse(size, starts, rows.astype(np.int32), 1.0 + (rows == columns)), True)
+    dense = backend(Sparse(size, starts, rows.astype(np.int32), 1.0 + (rows == columns)), True, True)
     np.empty(threads * _BLAS_BUFFER, np.uint8)
     in_turn(threads, dense.factorize)
+
+
+@functools.cache
+def load_scipy_blas() -> None:
+    """Load it on first use, which spares small solves its import. Under a cap, also map its buffer."""
+    if capped := memory_is_capped():
+        # As it loads, it maps a buffer for each core.
+        np.empty((1 + allowed_cores()) * _BLAS_BUFFER, np.uint8)
+    from scipy.linalg.blas import dgemm
+
+    rescan()
+    if capped:
+        dgemm(1.0, *np.ones((2, _TRIAL_ORDER, _TRIAL_ORDER)))

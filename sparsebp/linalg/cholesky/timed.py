@@ -1,4 +1,4 @@
-"""A factor in CHOLMOD whose calls are counted and timed, and never overlap those of another solve."""
+"""A factor in CHOLMOD whose calls are timed, and never overlap those of another solve."""
 
 from time import perf_counter
 from typing import Protocol
@@ -13,27 +13,23 @@ _THREADED_FLOPS = 2e8
 
 
 class SolveState(Protocol):
-    """The counters and the thread count of the solve that owns a factor."""
+    """The time in CHOLMOD and the thread count of the solve that owns a factor."""
 
-    factorizations: int
     seconds: float
 
     def blas_threads(self) -> int: ...
 
 
 class TimedFactor:
-    def __init__(self, factor: ScikitSparse | Cvxopt, state: SolveState) -> None:
+    def __init__(
+        self, factor: ScikitSparse | Cvxopt, state: SolveState, supernodal: bool, flops: float
+    ) -> None:
         self._factor, self._state, self.order = factor, state, factor.order
-        self.keep_simplicial, self._threaded, self._supernodal = factor.keep_simplicial, False, False
-
-    def expect_supernodes(self, flops: float) -> None:
-        """Take note that the factor is supernodal, and how large."""
-        self._supernodal, self._threaded = True, flops > _THREADED_FLOPS
+        self._supernodal, self._threaded = supernodal, supernodal and flops > _THREADED_FLOPS
 
     def factorize(self) -> bool:
         started = perf_counter()
         done = in_turn(self._state.blas_threads() if self._threaded else 1, self._factor.factorize)
-        self._state.factorizations += 1
         self._state.seconds += perf_counter() - started
         return done
 

@@ -1,0 +1,239 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""A right-looking LDLᵀ of the leading columns of `hybrid.py`, without pivoting.
+
+`eliminate` computes those columns of L and D, and leaves the Schur complement on the other unknowns. A solve
+is `forward`, then a solve with the Schur complement, then `backward`. A supernode's block is stored by rows,
+with 1/d on its diagonal.
+
+The parts of the pattern are independent, and run in a thread each. Every part sums into a Schur complement,
+and a right-hand side for it, of its own.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memset
+
+from sparsebp.base.pointers cimport new_reals, reals, start_numpy
+from sparsebp.linalg.cholesky.leading_pattern cimport WIDEST, LeadingPattern
+from sparsebp.linalg.cholesky.supernodes cimport Supernodes, length_of, width_of
+
+from sparsebp.base.team import in_parallel
+
+start_numpy()
+
+
+@cython.final
+cdef class LeadingLDL:
+    cdef LeadingPattern pattern
+    cdef Supernodes nodes
+    cdef int positive
+    cdef object held
+    # A vector of all the unknowns for each part, in the order of elimination. The first holds the solution.
+    cdef double* y
+    cdef const double* given
+    cdef double* out
+
+    def __init__(self, LeadingPattern pattern, int positive):
+        """Unknowns numbered below `positive` must get positive pivots, and the others negative; -1 allows any."""
+        self.pattern, self.nodes, self.positive = pattern, pattern.nodes, positive
+        self.held = new_reals(pattern.parts * <Py_ssize_t> self.nodes.size, &self.y)
+
+    def eliminate(self):
+        """Take the values of the matrix. Returns the number of positive pivots, or -1 if one cannot be used."""
+        cdef LeadingPattern pattern = self.pattern
+        cdef double *value = pattern.value, *schur = pattern.schur.value
+        cdef const double* given = pattern.lower.value
+        cdef const int* place = pattern.entry_place
+        cdef Py_ssize_t p, part, entries = pattern.schur.nnz
+        memset(value, 0, sizeof(double) * (self.nodes.offset[self.nodes.count] + pattern.parts * entries))
+        for p in range(pattern.lower.nnz):
+            value[place[p]] = given[p]
+        if pattern.parts == 1:
+            return self.eliminate_part(0)
+        counts = in_parallel(self.eliminate_part, pattern.parts)
+        for part in range(1, pattern.parts):
+            for p in range(entries):
+                schur[p] += schur[part * entries + p]
+        return -1 if min(counts) < 0 else sum(counts)
+
+    cpdef int eliminate_part(self, int part) noexcept:
+        cdef Supernodes nodes = self.nodes
+        cdef double *value = self.pattern.value, *block
+        cdef const int* place = self.pattern.update_place + self.pattern.part_update[part]
+        cdef const int* unknown = self.pattern.unknown
+        cdef Py_ssize_t s, t, width, length
+        cdef int positive = 0
+        cdef bint usable = True
+        cdef double inverse
+        with nogil:
+            for s in range(self.pattern.part_start[part], self.pattern.part_start[part + 1]):
+                block, width, length = value + nodes.offset[s], width_of(nodes, s), length_of(nodes, s)
+                # A constant width lets the compiler unroll.
+                if width == 1:
+                    _eliminate(block, 1, length, place, value)
+                elif width == 2:
+                    _eliminate(block, 2, length, place, value)
+                elif width == 3:
+                    _eliminate(block, 3, length, place, value)
+                else:
+                    _eliminate(block, WIDEST, length, place, value)
+                place += length * (length + 1) // 2
+                for t in range(width):
+                    inverse = block[t * (width + 1)]
+                    positive += inverse > 0
+                    usable &= (0 < fabs(inverse)) & (fabs(inverse) < INFINITY)
+                    usable &= (self.positive < 0) | ((inverse > 0) == (unknown[nodes.first[s] + t] < self.positive))
+        return positive if usable else -1
+
+    def forward(self, rhs):
+        """Apply L⁻¹, and return the right-hand side for the Schur complement."""
+        cdef Py_ssize_t j, part, size = self.nodes.size, columns = self.nodes.columns
+        cdef double* rest
+        self.given = reals(rhs, size)
+        if self.pattern.parts == 1:
+            self.forward_part(0)
+        else:
+            in_parallel(self.forward_part, self.pattern.parts)
+        result = new_reals(size - columns, &rest)
+        for j in range(columns, size):
+            rest[j - columns] = self.given[self.pattern.unknown[j]] + self.y[j]
+        for part in range(1, self.pattern.parts):
+            for j in range(columns, size):
+                rest[j - columns] += self.y[part * size + j]
+        return result
+
+    cpdef void forward_part(self, int part) noexcept:
+        cdef Supernodes nodes = self.nodes
+        cdef int begin = self.pattern.part_start[part], end = self.pattern.part_start[part + 1]
+        cdef double* y = self.y + part * <Py_ssize_t> nodes.size
+        cdef const double *block = self.pattern.value + nodes.offset[begin], *given = self.given
+        cdef const int *row = nodes.rows + nodes.row_start[begin], *unknown = self.pattern.unknown
+        cdef Py_ssize_t j, s, width, length
+        with nogil:
+            for j in range(nodes.first[begin], nodes.first[end]):
+                y[j] = given[unknown[j]]
+            memset(y + nodes.columns, 0, sizeof(double) * (nodes.size - nodes.columns))
+            for s in range(begin, end):
+                j, width, length = nodes.first[s], width_of(nodes, s), length_of(nodes, s)
+                if width == 1:
+                    _forward(block, 1, length, row, y + j, y)
+                elif width == 2:
+                    _forward(block, 2, length, row, y + j, y)
+                elif width == 3:
+                    _forward(block, 3, length, row, y + j, y)
+                else:
+                    _forward(block, WIDEST, length, row, y + j, y)
+                block, row = block + width * (width + length), row + length
+
+    def backward(self, rest_):
+        """The whole solution, from that of the Schur complement and the last `forward`."""
+        cdef Py_ssize_t j, part, size = self.nodes.size, columns = self.nodes.columns
+        cdef const double* rest = reals(rest_, size - columns)
+        result = new_reals(size, &self.out)
+        for j in range(columns, size):
+            self.out[self.pattern.unknown[j]] = rest[j - columns]
+        self.given = rest
+        if self.pattern.parts == 1:
+            self.backward_part(0)
+        else:
+            in_parallel(self.backward_part, self.pattern.parts)
+        return result
+
+    cpdef void backward_part(self, int part) noexcept:
+        cdef Supernodes nodes = self.nodes
+        cdef int begin = self.pattern.part_start[part], end = self.pattern.part_start[part + 1]
+        cdef double *y = self.y + part * <Py_ssize_t> nodes.size, *out = self.out
+        cdef const double* block = self.pattern.value + nodes.offset[end]
+        cdef const int *row = nodes.rows + nodes.row_start[end], *unknown = self.pattern.unknown
+        cdef Py_ssize_t j, s, width, length
+        with nogil:
+            for j in range(nodes.columns, nodes.size):
+                y[j] = self.given[j - nodes.columns]
+            for s in range(end - 1, begin - 1, -1):
+                j, width, length = nodes.first[s], width_of(nodes, s), length_of(nodes, s)
+                block, row = block - width * (width + length), row - length
+                if width == 1:
+                    _backward(block, 1, length, row, y + j, y)
+                elif width == 2:
+                    _backward(block, 2, length, row, y + j, y)
+                elif width == 3:
+                    _backward(block, 3, length, row, y + j, y)
+                else:
+                    _backward(block, WIDEST, length, row, y + j, y)
+            for j in range(nodes.first[begin], nodes.first[end]):
+                out[unknown[j]] = y[j]
+
+
+cdef inline void _eliminate(
+    double* block, const Py_ssize_t width, Py_ssize_t length, const int* place, double* value
+) noexcept nogil:
+    """Factor the diagonal block, solve for the rows below it, and subtract L D Lᵀ at the listed places."""
+    cdef double scaled[WIDEST]
+    cdef double *below = block + width * width, *row
+    cdef double total
+    cdef Py_ssize_t i, j, t
+    for j in range(width):
+        row = block + j * width
+        _solve_row(block, width, j, row, scaled)
+        total = row[j]
+        for t in range(j):
+            total -= row[t] * scaled[t]
+        row[j] = 1 / total
+    for j in range(length - 1, -1, -1):
+        _solve_row(block, width, width, below + j * width, scaled)
+        for i in range(j, length):
+            total = below[i * width] * scaled[0]
+            for t in range(1, width):
+                total += below[i * width + t] * scaled[t]
+            value[place[i - j]] -= total
+        place += length - j
+
+
+cdef inline void _solve_row(
+    const double* block, const Py_ssize_t width, Py_ssize_t entries, double* row, double* scaled
+) noexcept nogil:
+    """Turn the first entries of a row into those of L, and give those of L D in `scaled`."""
+    cdef Py_ssize_t k, t
+    for t in range(entries):
+        scaled[t] = row[t]
+        for k in range(t):
+            scaled[t] -= scaled[k] * block[t * width + k]
+        row[t] = scaled[t] * block[t * width + t]
+
+
+cdef inline void _forward(
+    const double* block, const Py_ssize_t width, Py_ssize_t length, const int* row, double* own, double* y
+) noexcept nogil:
+    """One step of L⁻¹. The supernode's own entries are left divided by their pivots."""
+    cdef double x[WIDEST]
+    cdef const double* below = block + width * width
+    cdef double total
+    cdef Py_ssize_t i, t
+    for i in range(width):
+        x[i] = own[i]
+        for t in range(i):
+            x[i] -= block[i * width + t] * x[t]
+        own[i] = x[i] * block[i * width + i]
+    for i in range(length):
+        total = below[i * width] * x[0]
+        for t in range(1, width):
+            total += below[i * width + t] * x[t]
+        y[row[i]] -= total
+
+
+cdef inline void _backward(
+    const double* block, const Py_ssize_t width, Py_ssize_t length, const int* row, double* own, const double* y
+) noexcept nogil:
+    """One step of L⁻ᵀ. The rows go upwards, so the entry that was found last is needed last."""
+    cdef double x[WIDEST]
+    cdef const double* below = block + width * width
+    cdef Py_ssize_t i, t
+    for t in range(width):
+        x[t] = own[t]
+    for i in range(length - 1, -1, -1):
+        for t in range(width):
+            x[t] -= below[i * width + t] * y[row[i]]
+    for i in range(width - 1, -1, -1):
+        own[i] = x[i]
+        for t in range(i):
+            x[t] -= block[i * width + t] * x[i]

@@ -1,0 +1,2 @@
+class Supernodes:
+    count: int
