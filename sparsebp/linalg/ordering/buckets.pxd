@@ -11,14 +11,14 @@ cdef struct Link:
 
 cdef struct Buckets:
     Link* links
-    # Places in `links`: the head for key 0, and one below which all lists are empty.
-    int heads, lowest
+    # Places in `links`: the head for key 0, one below which all lists are empty, and the end.
+    int heads, lowest, end
 
 
 cdef inline void start_buckets(Buckets* queue, Link* links, int items, int keys) noexcept nogil:
     """`links` has room for the items and the keys."""
     cdef int k
-    queue.links, queue.heads, queue.lowest = links, items, items + keys - 1
+    queue.links, queue.heads, queue.lowest, queue.end = links, items, items + keys, items + keys
     for k in range(items + keys):
         links[k].before = links[k].after = k
 
@@ -37,8 +37,13 @@ cdef inline void remove(Buckets* queue, int item) noexcept nogil:
     queue.links[item].before = queue.links[item].after = item
 
 
-cdef inline int least(Buckets* queue) noexcept nogil:
-    """An item of the least key. The queue must not be empty."""
-    while queue.links[queue.lowest].after == queue.lowest:
+cdef inline int pop(Buckets* queue) noexcept nogil:
+    """Take out an item of the least key. Returns -1 if there is none."""
+    cdef int item
+    while queue.lowest < queue.end:
+        item = queue.links[queue.lowest].after
+        if item != queue.lowest:
+            remove(queue, item)
+            return item
         queue.lowest += 1
-    return queue.links[queue.lowest].after
+    return -1

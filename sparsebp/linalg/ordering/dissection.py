@@ -1,21 +1,65 @@
-"""Nested dissection by METIS (Karypis and Kumar, 1998)."""
+"""Nested dissection by METIS (Karypis and Kumar, 1998), between two passes of minimum fill.
+
+1. The variables of low degree are eliminated first. They are most of an augmented system, and with them
+   METIS is slower and finds worse separators.
+2. METIS dissects the graph that remains.
+3. If the factor is costly, only the top separators are kept. Minimum fill orders the domains between them,
+   and then the separators together: the multisection of Ashcraft and Liu (1998). The better order is taken.
+"""
+
+from functools import cache
+from importlib.util import find_spec
 
 import numpy as np
-from scipy.sparse import csc_array, tril
 
 from sparsebp.base.arrays import Indices
 from sparsebp.base.sparse import Sparse
+from sparsebp.linalg.cholesky.elimination_tree import EliminationTree
+from sparsebp.linalg.ordering.local_fill import eliminate_low_degrees, minimum_fill
+from sparsebp.linalg.ordering.quotient_graph import QuotientGraph
+from sparsebp.linalg.ordering.remainder import Remainder
+from sparsebp.linalg.ordering.subtrees import subtree_sizes
+
+# No separator can cut the clique that an elimination leaves. Above this degree that starts to cost fill.
+_LOW_DEGREE = 6
+# A domain is a subtree of the elimination tree with at most this share of the unknowns. Chosen by trial.
+_DOMAIN_SHARE = 0.03
+# Multisection saves about a tenth of the flops, which repays it from this many for each entry of the matrix.
+_COSTLY = 1000
+
+
+@cache
+def has_metis() -> bool:
+    """Whether `nested_dissection` can run. pymetis is installed with sparsebp, except on Windows."""
+    return find_spec("pymetis") is not None
 
 
 def nested_dissection(lower: Sparse) -> Indices:
+    graph = QuotientGraph(lower)
+    eliminate_low_degrees(graph, _LOW_DEGREE)
+    remainder = Remainder(graph)
+    tree = EliminationTree(lower, remainder.complete(_metis_order(remainder)))
+    if tree.flops > _COSTLY * lower.nnz:
+        multisection = _multisection(lower, tree)
+        if multisection.flops < tree.flops:
+            return multisection.order
+    return tree.order
+
+
+def _metis_order(graph: Remainder) -> Indices:
+    """METIS starts from a fixed seed, so the order repeats."""
+    if not graph.weights.size:
+        return np.zeros(0, np.int32)
+    # Most solves never get here, and the import takes longer than a small one.
     import pymetis
 
-    if lower.rows == 0:
-        return np.zeros(0, np.int32)
-    pattern = (np.ones(lower.nnz, bool), lower.indices, lower.indptr)
-    below = tril(csc_array(pattern, shape=(lower.rows, lower.rows)), -1, "csc")
-    graph, kind = below + below.T, pymetis.zero_copy_dtype()
-    order, _ = pymetis.nested_dissection(
-        pymetis.CSRAdjacency(graph.indptr.astype(kind), graph.indices.astype(kind))
-    )
+    integer = pymetis.zero_copy_dtype()
+    adjacency = pymetis.CSRAdjacency(graph.indptr.astype(integer), graph.indices.astype(integer))
+    order, _ = pymetis.nested_dissection(adjacency, vweights=graph.weights.astype(integer))
     return np.asarray(order, np.int32)
+
+
+def _multisection(lower: Sparse, dissected: EliminationTree) -> EliminationTree:
+    in_separator = np.empty(lower.rows, bool)
+    in_separator[dissected.order] = subtree_sizes(dissected.parents) > _DOMAIN_SHARE * lower.rows
+    return EliminationTree(lower, minimum_fill(lower, last=in_separator))

@@ -1,0 +1,4 @@
+from sparsebp.base.sparse import Sparse
+
+class QuotientGraph:
+    def __init__(self, lower: Sparse) -> None: ...

@@ -1,0 +1,3 @@
+from sparsebp.base.arrays import Indices
+
+def subtree_sizes(parents: Indices) -> Indices: ...
