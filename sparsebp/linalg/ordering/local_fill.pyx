@@ -12,7 +12,7 @@ value of the score's square root, which is on the scale of a degree.
 """
 
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 
 from sparsebp.base.pointers cimport marks, new_integers, start_numpy
 from sparsebp.base.sparse cimport Sparse
@@ -26,11 +26,14 @@ cdef double _CLIQUE_DISCOUNT = 0.9
 # A variable in no element yet is taken to have this share of its pairs joined, as rows of A G Aᵀ often do.
 cdef double _JOINED_AT_START = 0.3
 cdef int _BUCKETS_PER_DEGREE = 2
+# A row is put last at once if it meets this share of all rows, is this many times longer than the average, and
+# has this many entries. It would be in most cliques. Leaving out shorter rows distorts the other degrees.
+cdef double _DENSE_SHARE = 0.25, _DENSE_RATIO = 4, _DENSE_LENGTH = 75
 
 
 def minimum_fill(Sparse lower, last=None):
     """The order of elimination. The unknowns marked in `last` come after all the others."""
-    cdef QuotientGraph graph = QuotientGraph(lower)
+    cdef QuotientGraph graph = QuotientGraph(lower, _dense_length(lower) if last is None else INFINITY)
     cdef _Pivoting pivoting = _Pivoting(graph, graph.size)
     cdef const unsigned char* held
     cdef int i
@@ -43,6 +46,11 @@ def minimum_fill(Sparse lower, last=None):
             graph.nodes[i].held = False
     pivoting.run()
     return graph.order_array
+
+
+cdef double _dense_length(Sparse lower):
+    cdef double average = 2.0 * lower.nnz / max(lower.rows, 1)
+    return max(_DENSE_SHARE * lower.rows, _DENSE_RATIO * average, _DENSE_LENGTH)
 
 
 def eliminate_low_degrees(QuotientGraph graph, int most_degree):

@@ -28,7 +28,8 @@ cdef struct Element:
 
 @cython.final
 cdef class QuotientGraph:
-    cdef int size, eliminated
+    # The matrix's rows, those of them in the graph, and those eliminated.
+    cdef int size, unknowns, eliminated
     cdef Node* nodes
     cdef Element* elements
     # The unknowns eliminated so far, in their order.
@@ -53,7 +54,8 @@ cdef class QuotientGraph:
     cdef void refresh(self, int i) noexcept nogil
     cdef void find_neighbours(self, int i) noexcept nogil
     cdef void number(self, int i) noexcept nogil
-    cdef int _read(self, const int* start, const int* index) except -1 nogil
+    cdef int _lay_out(self, const int* start, const int* index, double dense) except -1 nogil
+    cdef void _read(self, const int* start, const int* index) noexcept nogil
     cdef void _gather(self, const int* entry, int length) noexcept nogil
     cdef int _form_clique(self, int pivot) noexcept nogil
     cdef int _short_lists_first(self, int longest) noexcept nogil

@@ -14,10 +14,11 @@ stored as a list. Two variables are adjacent if one lists the other or they shar
 Steps 2 and 3 read every list in the clique, so a variable of degree d would cost d² in all. We postpone them
 for a list that is long beside what the pivot changes. Such a *stale* variable only notes the new element, and
 its degree is lowered by the pivot's weight, the most that it can have lost. If that makes it the best pivot,
-`refresh` finds its true degree. Dense rows therefore need no treatment of their own.
+`refresh` finds its true degree.
 """
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
@@ -35,9 +36,9 @@ cdef unsigned int _SPREAD = 2654435761
 
 @cython.final
 cdef class QuotientGraph:
-    """The graph of a symmetric matrix, given by its lower triangle."""
+    """The graph of a symmetric matrix, given by its lower triangle. Rows longer than `dense` are left out."""
 
-    def __cinit__(self, Sparse lower):
+    def __cinit__(self, Sparse lower, double dense=INFINITY):
         # A spare entry lets loops write before they test.
         cdef size_t n = lower.rows + 1
         self.size, self.order_array = lower.rows, new_integers(lower.rows, &self.order)
@@ -49,36 +50,50 @@ cdef class QuotientGraph:
         self.outside = <int*> (self.elements + n)
         self.clique, self.met, self.slots = self.outside + n, self.outside + 2 * n, self.outside + 3 * n
         with nogil:
+            self._lay_out(lower.start, lower.index, dense)
             self._read(lower.start, lower.index)
 
     def __dealloc__(self):
         free(self.stamps)
         free(self.lists)
 
-    cdef int _read(self, const int* start, const int* index) except -1 nogil:
-        cdef int i, j, p, length
-        cdef int *in_row = self.met, *own
+    cdef int _lay_out(self, const int* start, const int* index, double dense) except -1 nogil:
+        """Give each variable its room, or each dense row its place at the end of the order."""
+        cdef int j, p, entries, end = self.size
+        cdef int* in_row = self.met
         cdef Node* node
         self._reserve(2 * <Py_ssize_t> start[self.size] + 1)
         for p in range(start[self.size]):
             in_row[index[p]] += 1
         for j in range(self.size):
-            node = &self.nodes[j]
-            node.start, node.room = self.used, in_row[j] + start[j + 1] - start[j]
-            node.weight, node.next_member, node.last_member, self.outside[j] = 1, -1, j, 1
-            self.used += node.room
+            node, entries = &self.nodes[j], in_row[j] + start[j + 1] - start[j]
+            if entries > dense:
+                end -= 1
+                self.order[end] = j
+            else:
+                node.start, node.room = self.used, entries
+                node.weight, node.next_member, node.last_member, self.outside[j] = 1, -1, j, 1
+                self.used += entries
+        self.unknowns = end
+        return 0
+
+    cdef void _read(self, const int* start, const int* index) noexcept nogil:
+        cdef int i, j, p, length
+        cdef int* own
+        cdef Node* node
         for j in range(self.size):
             node = &self.nodes[j]
+            if not node.weight:
+                continue
             own, length = self.lists + node.start, node.length
             for p in range(start[j], start[j + 1]):
                 i = index[p]
-                if i > j:
+                if i > j and self.nodes[i].weight:
                     own[length] = i
                     length += 1
                     self.lists[self.nodes[i].start + self.nodes[i].length] = j
                     self.nodes[i].length += 1
             node.variables = node.length = node.degree = node.most_degree = length
-        return 0
 
     cdef int eliminate(self, int pivot) except -1 nogil:
         """Eliminate a variable. Only those left in `clique` have changed."""
@@ -283,7 +298,7 @@ cdef class QuotientGraph:
 
     cdef inline int _store_element(self, int pivot) except -1 nogil:
         """Make the clique the pivot's list, and add it to the degrees of its variables."""
-        cdef int k, i, length = 0, remaining = self.size - self.eliminated
+        cdef int k, i, length = 0, remaining = self.unknowns - self.eliminated
         cdef Node* node
         self._reserve(self.clique_length)
         for k in range(self.clique_length):

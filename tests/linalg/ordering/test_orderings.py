@@ -85,8 +85,8 @@ def test_dense_rows_come_last(ordering):
 
 def test_a_long_row_goes_early_once_its_neighbours_are_gone():
     """The centre of a star hangs on a cycle. Its updates are postponed, yet it must cause no fill."""
-    leaves, cycle = np.arange(1, 200), np.arange(200, 230)
-    graph = edges(230, np.r_[0 * leaves, 0, cycle], np.r_[leaves, 200, np.roll(cycle, 1)])
+    leaves, cycle = np.arange(1, 200), np.arange(200, 1000)
+    graph = edges(1000, np.r_[0 * leaves, 0, cycle], np.r_[leaves, 200, np.roll(cycle, 1)])
     lower = triangle(graph)
     assert analysed(lower, minimum_fill(lower)).nonzeros == lower.nnz + cycle.size - 3
 
