@@ -50,7 +50,10 @@ _INSTALL = "pip install highspy==1.16.0 highspy-extras==1.16.0"
 
 @dataclass(frozen=True, kw_only=True)
 class HighsAnswer:
-    """`objective` is NaN unless optimal. `seconds` counts presolve, and not reading."""
+    """`objective` is NaN unless optimal. `seconds` counts presolve, and not reading.
+
+    `read_seconds` is NaN if HiGHS could not read the whole file. Without `own_reader` it solved our arrays.
+    """
 
     status: str
     objective: float
@@ -107,9 +110,9 @@ def run_highs(
     """
     options = _options(peer, time_limit, threads, None, reference)
     with silence(), _unpacked_copy(path) as copy:
-        highs, read_seconds = _load(options, copy, problem.A.shape, lambda: problem)
+        highs, read_seconds, own_reader = _load(options, copy, problem.A.shape, lambda: problem)
         with _interruptible(highs) if reference else nullcontext():
-            return _solve(highs, peer, read_seconds)
+            return _solve(highs, peer, read_seconds, own_reader)
 
 
 def time_highs(
@@ -126,9 +129,9 @@ def time_highs(
 ) -> HighsAnswer:
     """The same for an unpacked file. Our reader runs only if HiGHS's does not find a model of this shape."""
     options = _options(peer, time_limit, threads, tol, reference, crossover)
-    highs, read_seconds = _load(options, path, shape, lambda: read(path))
+    highs, read_seconds, own_reader = _load(options, path, shape, lambda: read(path))
     on_start()
-    return _solve(highs, peer, read_seconds)
+    return _solve(highs, peer, read_seconds, own_reader)
 
 
 def logs_its_algorithm(peer: str, toy: Path, threads: int, crossover: bool = False) -> bool:
@@ -164,21 +167,24 @@ def _options(
 
 def _load(
     options: dict[str, Any], path: Path | None, shape: tuple[int, int] | None, ours: Callable[[], Any]
-) -> tuple[Any, float]:
-    """HiGHS with the model, and its seconds of reading: NaN if it was given our arrays."""
+) -> tuple[Any, float, bool]:
+    """HiGHS with the model, its seconds of reading, and whether the model is the one that it read."""
     highs, start = _configured(options), time.perf_counter()
     loaded = path is not None and not _failed(highs.readModel(str(path)))
     seconds = time.perf_counter() - start
-    # HiGHS reads some files that it does not understand as a smaller model, without complaint.
-    if loaded and shape in (None, (highs.getNumRow(), highs.getNumCol())):
-        return highs, seconds
+    found = highs.getNumRow(), highs.getNumCol()
+    if loaded and shape in (None, found):
+        return highs, seconds, True
+    # HiGHS reads some files that it does not understand as a smaller model, without complaint. A larger one
+    # is the whole file: LP format writes a ranged row as two rows, and the constant as a fixed column.
+    read_all = loaded and shape is not None and found[0] >= shape[0] and found[1] >= shape[1]
     highs = _configured(options)
     if not pass_arrays(highs, ours()):
         highs.clearModel()
-    return highs, math.nan
+    return highs, seconds if read_all else math.nan, False
 
 
-def _solve(highs: Any, peer: str, read_seconds: float) -> HighsAnswer:
+def _solve(highs: Any, peer: str, read_seconds: float, own_reader: bool) -> HighsAnswer:
     # The process has one pool of threads, which refuses a run that asks for another size.
     highs.resetGlobalScheduler(True)
     if peer != "highs-hipo" and highs.getHessianNumNz():
@@ -190,7 +196,6 @@ def _solve(highs: Any, peer: str, read_seconds: float) -> HighsAnswer:
     status, info = _STATUSES.get(highs.getModelStatus().name, "error"), highs.getInfo()
     optimal, options = status == "optimal", highs.getOptions()
     objective = info.objective_function_value if optimal else math.nan
-    own_reader = not math.isnan(read_seconds)
     pivots = max(info.crossover_iteration_count, 0) + max(info.simplex_iteration_count, 0)
     has_basis = optimal and bool(info.basis_validity)
     if options.solver != "simplex" and options.run_crossover == "on" and (has_basis or pivots):

@@ -6,7 +6,7 @@ import pytest
 
 import sparsebp
 from sparsebp.peers.cross_check import cross_check
-from sparsebp.peers.highs import HIGHS_SOLVERS, logs_its_algorithm, run_highs, why_no_highs
+from sparsebp.peers.highs import HIGHS_SOLVERS, logs_its_algorithm, run_highs, time_highs, why_no_highs
 
 pytest.importorskip("highspy")
 
@@ -57,6 +57,14 @@ def test_highs_gets_our_arrays_when_it_does_not_read_the_same_model(path, conten
     problem = sparsebp.Problem([3, 2], [[1, 1]], row_upper=4, upper=3, offset=1, maximize=True)
     answer = run_highs("highs-ipx", path, problem, reference=True)
     assert (answer.own_reader, answer.objective) == (False, pytest.approx(12))
+
+
+@pytest.mark.parametrize(("shape", "timed"), [((1, 1), True), ((1, 3), False)])
+def test_reading_is_timed_unless_highs_finds_a_smaller_model(tmp_path, shape, timed):
+    problem, path = sparsebp.Problem([1], [[2]], 1, 4), tmp_path / "ranged.lp"
+    sparsebp.write(problem, path)
+    answer = time_highs("highs-simplex", path, shape, time_limit=60)
+    assert (answer.own_reader, answer.read_seconds > 0, answer.objective) == (False, timed, 0.5)
 
 
 def test_the_number_of_threads_may_change_between_runs(path):
