@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 _RESULT_KEYS = (
     *("status", "message", "objective", "method", "iterations", "primal_residual", "dual_residual"),
-    *("gap", "tol", "analyses", "factorizations", "backend", "finished_by", "pivots"),
+    *("gap", "tol", "analyses", "factorizations", "backend", "factor", "finished_by", "pivots"),
 )
+_CODES = {"cholmod": "CHOLMOD", "sparsebp": "sparsebp", "cholmod+sparsebp": "CHOLMOD and sparsebp"}
 _READERS = {"highs": "its own reader", "sparsebp": "given sparsebp's arrays", "casadi": "through CasADi"}
 
 
@@ -64,7 +65,10 @@ def as_text(
     if result.finished_by == "crossover":
         pivots = f"{result.pivots} pivot{'' if result.pivots == 1 else 's'}"
         lines["Finished by"] = f"crossover, with {pivots} in {seconds['crossover']:.3f} s"
-    lines["CHOLMOD"] = f"{result.backend}; analyses {result.analyses}, factorizations {result.factorizations}"
+    lines["Factor"] = f"analyses {result.analyses}, factorizations {result.factorizations}"
+    if result.factor is not None and result.factor["code"] in _CODES:
+        lines["Factor"] += f", by {_CODES[result.factor['code']]}"
+        lines["CHOLMOD"] = f"{result.factor['cholmod_share']:.1%} of the flops, through {result.backend}"
     lines["Seconds"] = f"{seconds['total']:.3f} ({parts})"
     if check is not None:
         lines["Cross-check"] = _describe(check)

@@ -12,7 +12,7 @@ from sparsebp.base.errors import InputError
 from sparsebp.cli import basis_files
 from sparsebp.cli.answer import as_json, as_text
 from sparsebp.cli.terminal import EXIT_CODES, INTERRUPTED, OutputLost, show, tell, warn
-from sparsebp.model.options import CROSSOVERS, METHODS, TRANSFORMS, parse_options
+from sparsebp.model.options import CROSSOVERS, FACTORS, METHODS, TRANSFORMS, parse_options
 
 if TYPE_CHECKING:
     from sparsebp.model.nonlinear import NonlinearProblem
@@ -24,7 +24,7 @@ SUMMARY = "solve the model in a file"
 # The flags that reach `sparsebp.solve` as keywords of the same name.
 _KEYWORDS = (
     *("method", "transform", "tau", "step", "alpha", "slack_free"),
-    *("tol", "time_limit", "max_iterations", "threads", "presolve", "explain", "polish", "start"),
+    *("tol", "time_limit", "max_iterations", "threads", "factor", "presolve", "explain", "polish", "start"),
 )
 
 
@@ -41,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="stop after this long, reading not counted")
     add("--max-iterations", type=int, metavar="N", help="stop after N iterations")
     add("--threads", type=int, metavar="N", help="for the factorization; default: all that are allowed")
+    add("--factor", choices=FACTORS, help="cholmod: no factor but CHOLMOD's; default: auto, the fastest")
     add("--no-presolve", dest="presolve", action="store_false", help="solve the model as it is written")
     add("--polish", action="store_true", help="end exactly on the optimal face, at one more factorization")
     add("--crossover", choices=CROSSOVERS, help="pivot to a vertex of an LP; default: auto, only if in doubt")

@@ -36,7 +36,7 @@ _ALIASES = {
 }
 _SWITCHES = ("presolve", "polish", "slack_free", "relax", "outlev", "rc")
 _NUMBERS = ("tau", "step", "alpha", "tol", "time_limit", "max_iterations", "threads")
-_WORDS = ("method", "transform", "start", "crossover")
+_WORDS = ("method", "transform", "start", "crossover", "factor")
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 # Other AMPL solvers take crossover as a switch, so that spelling works too.
 _CROSSOVERS = {"1": "on", "0": "off"} | {word: "on" if truth else "off" for word, truth in _TRUTHS.items()}

@@ -15,8 +15,8 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
     """Solve `problem`, which is left unchanged.
 
     The options are `transform`, `tau`, `step`, `alpha`, `slack_free`, `tol`, `time_limit`,
-    `max_iterations`, `threads`, `presolve`, `explain`, `polish`, `crossover`, `start`, `callback`
-    and `log`. Bad input raises `InputError`; every other ending is a status of the result.
+    `max_iterations`, `threads`, `factor`, `presolve`, `explain`, `polish`, `crossover`, `start`,
+    `callback` and `log`. Bad input raises `InputError`; every other ending is a status of the result.
     """
     if not isinstance(problem, Problem | NonlinearProblem):
         raise InputError(f"solve takes a Problem, not a {type(problem).__name__}; sparsebp.read loads a file")

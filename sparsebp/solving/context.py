@@ -95,9 +95,11 @@ class SolveContext:
 
     def begin_method(self) -> None:
         self._starting = True
-        self.say(
-            f"Method: {self.options.method}, on CHOLMOD through {self.algebra.backend.name}{passed_over()}"
-        )
+        if self.options.log is not None:
+            # The choice between the two is made later, for each matrix.
+            own = "our own LDL' or " if self.options.factor == "auto" else ""
+            cholmod = f"CHOLMOD through {self.algebra.backend.name}{passed_over()}"
+            self.say(f"Method: {self.options.method}, on {own}{cholmod}")
 
     def report(self, point: Iterate) -> Status | None:
         """Record and log an iterate. Returns the reason to stop, if there is one."""

@@ -16,7 +16,6 @@ from sparsebp.model.result import Status
 from sparsebp.presolve.separation import ColumnSeparation, RowSeparation, Separation
 from sparsebp.solving.answer import Answer, Point, audited, origin
 from sparsebp.solving.context import SolveContext, status_after
-from sparsebp.solving.crossover import from_basis
 from sparsebp.solving.diagnosis.purify import farkas_ray, improving_ray
 from sparsebp.solving.pipeline import Standardise, optimise
 from sparsebp.solving.refine import refine
@@ -63,6 +62,8 @@ def _solve_separated(
         answer = refine(separation.lp, answer, context, holds)
     restored = replace(_restored(lp, separation, answer, context), pivoted=answer.pivoted)
     if answer.basis is not None and (context.options.crossover == "on" or restored.failed):
+        from sparsebp.solving.crossover import from_basis
+
         vertex = from_basis(lp, separation.restore_basis(answer.basis), context)
         return vertex if vertex is not None and vertex.pivoted else restored
     return restored

@@ -13,7 +13,6 @@ from sparsebp.model.problem import Minimisation, Problem, minimisation
 from sparsebp.model.result import Result, Status
 from sparsebp.solving.answer import Answer
 from sparsebp.solving.context import SolveContext
-from sparsebp.solving.crossover import cross_over, from_basis
 from sparsebp.solving.formulations import decide
 from sparsebp.solving.magnitudes import report_ranges
 from sparsebp.solving.pipeline import Standardise
@@ -86,6 +85,8 @@ def solve_linear(
 
 
 def _reoptimised(lp: Minimisation, states: Indices, context: SolveContext) -> Answer | None:
+    from sparsebp.solving.crossover import from_basis
+
     if crossed_bound(lp) is not None:
         return None
     context.say("Starting from a basis, with the simplex method")
@@ -96,6 +97,8 @@ def _reoptimised(lp: Minimisation, states: Indices, context: SolveContext) -> An
 
 def _with_a_basis(lp: Minimisation, optimum: Answer, context: SolveContext) -> Answer:
     """An optimum that came from a retry has not met crossover yet."""
+    from sparsebp.solving.crossover import cross_over
+
     answer = (
         optimum
         if optimum.basis is not None or optimum.resists_crossover

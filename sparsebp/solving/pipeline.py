@@ -11,7 +11,6 @@ from sparsebp.model.problem import Minimisation
 from sparsebp.model.result import Status
 from sparsebp.solving.answer import Answer, Point, origin
 from sparsebp.solving.context import SolveContext, status_after
-from sparsebp.solving.crossover import cross_over
 from sparsebp.solving.diagnosis.proofs import Diagnosis
 from sparsebp.solving.postsolve import Postsolve, presolved
 from sparsebp.solving.refine import refine
@@ -41,13 +40,13 @@ def optimise(
         if answer.failed and start is not None and not diagnosis.knows_a_ray:
             answer = _retry_without_start(postsolve, diagnosis)
         if _calls_for_crossover(lp, answer, context, "on"):
-            answer = cross_over(lp, answer, context)
+            answer = _crossed_over(lp, answer, context)
         if _is_unsettled(answer, context) and not diagnosis.knows_a_ray:
             answer = refine(lp, answer, context)
         if answer.failed:
             answer = diagnosis.verdict(answer) or answer
         if _calls_for_crossover(lp, answer, context, "auto"):
-            answer = cross_over(lp, answer, context)
+            answer = _crossed_over(lp, answer, context)
         if answer.failed and reduction is not None and reduction.edited:
             answer = _retry_without_presolve(lp, answer, diagnosis, context)
         return answer
@@ -62,6 +61,12 @@ def _calls_for_crossover(lp: Minimisation, answer: Answer, context: SolveContext
     if mode == "on":
         return answer.status == Status.OPTIMAL or context.stalled(answer.status)
     return _is_unsettled(answer, context)
+
+
+def _crossed_over(lp: Minimisation, answer: Answer, context: SolveContext) -> Answer:
+    from sparsebp.solving.crossover import cross_over
+
+    return cross_over(lp, answer, context)
 
 
 def _is_unsettled(answer: Answer, context: SolveContext) -> bool:

@@ -24,7 +24,7 @@ class Solver:
     """A copy of an LP or a convex QP, with its symbolic analysis and its last optimum.
 
     The options are those of `solve`. Presolve is off unless asked for: its result depends on the numbers,
-    so with it every solve has an analysis of its own.
+    so with it every solve has an analysis of its own. A change of `factor` or `threads` also takes a new one.
     """
 
     def __init__(self, problem: Problem, method: str | None = None, **options: Any) -> None:
@@ -59,7 +59,10 @@ class Solver:
 
         If that optimum has a basis, as after `crossover="on"`, the simplex method starts from it.
         """
+        planned_for = self._algebra.factor, self._algebra.threads
         context = SolveContext(parse_options(self._options | options), self._algebra)
+        if planned_for != (self._algebra.factor, self._algebra.threads):
+            self._algebra.plans.clear()
         if context.options.needs_functions:
             raise InputError(
                 "Solver does not take step, slack_free, or alpha and transform for each variable"

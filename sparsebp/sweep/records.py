@@ -59,6 +59,11 @@ class Record:
     pivots: int = 0
     # Whether an optimum came with a basis, where crossover=on asked for one.
     has_basis: bool | None = None
+    # For our methods: the code that factored, as in `Result.factor`, and CHOLMOD's share of the flops.
+    factor: str = ""
+    cholmod_share: float = math.nan
+    # For HiGHS: whether it solved the model as its own reader made it, and not our arrays.
+    own_reader: bool | None = None
     # `seconds` counts presolve and not reading. Presolve, CHOLMOD and crossover are parts of it.
     seconds: float = math.nan
     read_seconds: float = math.nan

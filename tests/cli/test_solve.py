@@ -31,15 +31,24 @@ def test_the_log_goes_to_standard_error_unless_quiet(cli, refinery):
     assert cli("solve", refinery, "--quiet")[2] == ""
 
 
+def test_the_answer_and_the_log_say_which_code_factors(cli, refinery):
+    _, out, log = cli("solve", refinery, "--factor", "cholmod")
+    assert ", by CHOLMOD\nCHOLMOD      100.0% of the flops" in out and "primal-dual, on CHOLMOD" in log
+    _, out, log = cli("solve", refinery, "--factor", "cholmod", "--json")
+    assert strict(out)["factor"] == {"code": "cholmod", "cholmod_share": 1.0}
+    assert "on our own LDL' or CHOLMOD" in cli("solve", refinery)[2]
+
+
 def test_flags_reach_the_solver(cli, model, monkeypatch):
     seen, solve = {}, sparsebp.solve
     monkeypatch.setattr(sparsebp, "solve", lambda problem, **options: seen.update(options) or solve(problem))
     flags = "--method stable --transform quadratic --tau 2 --tol 1e-5 --time-limit 7 --max-iterations 9"
-    flags += " --crossover off"
+    flags += " --crossover off --factor cholmod"
     cli(
         "solve", model, *flags.split(), "--threads", 1, "--no-presolve", "--quiet", "--polish", "--start", "a"
     )
     assert (seen.pop("polish"), seen.pop("start"), seen.pop("crossover")) == (True, "a", "off")
+    assert seen.pop("factor") == "cholmod"
     assert seen == dict(
         method="stable", transform="quadratic", tau=2, tol=1e-5, time_limit=7, max_iterations=9
     ) | dict(threads=1, presolve=False, log=None, step=None, alpha=None, slack_free=False, explain=False)

@@ -148,6 +148,7 @@ def _run_ours(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
 
 
 def _describe(result: Result) -> Reply:
+    assert result.factor is not None
     count = len(result.history)
     kept = (
         result.history[k] for k in np.linspace(0, count - 1, min(count, _HISTORY_STEPS)).round().astype(int)
@@ -160,6 +161,8 @@ def _describe(result: Result) -> Reply:
         "iterations": int(result.iterations),
         "finished_by": result.finished_by,
         "pivots": int(result.pivots),
+        "factor": result.factor["code"],
+        "cholmod_share": result.factor["cholmod_share"],
         "crossover_seconds": result.seconds["crossover"],
         "presolve_seconds": result.seconds["presolve"],
         "cholmod_seconds": result.seconds["cholmod"],
@@ -195,6 +198,7 @@ def _run_highs(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
         "pivots",
         "seconds",
         "read_seconds",
+        "own_reader",
         "primal_residual",
         "dual_residual",
         "gap",

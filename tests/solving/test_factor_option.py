@@ -1,0 +1,58 @@
+"""The option `factor`, by each way in."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import sparsebp
+from sparsebp.base.cores import available_cores
+from sparsebp.cli import main
+from sparsebp.interfaces.ampl import parse_request
+from sparsebp.sweep.store import load_records
+
+ALL_CHOLMOD = {"code": "cholmod", "cholmod_share": 1.0}
+
+
+@pytest.fixture
+def qp():
+    """Q is not diagonal, so the system is quasi-definite."""
+    return sparsebp.Problem([-1, -2, 1], [[1, 1, 1], [1, -1, 2]], 1, 2, Q=3 * np.eye(3) + 1)
+
+
+def test_a_solver_plans_anew_when_the_factor_changes(qp):
+    solver = sparsebp.Solver(qp)
+    results = [solver.solve(start=None, factor=name) for name in ("auto", "cholmod", "cholmod", "auto")]
+    assert [result.factor["code"] for result in results] == ["sparsebp", "cholmod", "cholmod", "sparsebp"]
+    assert [result.analyses > 0 for result in results] == [True, True, False, True]
+
+
+@pytest.mark.skipif(available_cores() < 2, reason="the threads are limited to the cores")
+def test_a_solver_plans_anew_when_the_threads_change(qp):
+    solver = sparsebp.Solver(qp)
+    assert [solver.solve(threads=count).analyses > 0 for count in (1, 1, 2)] == [True, False, True]
+
+
+def test_the_interfaces_pass_it_on():
+    assert parse_request("factor=cholmod", []).keywords == {"factor": "cholmod"}
+    with pytest.raises(sparsebp.InputError, match="factor must be one of auto, cholmod"):
+        parse_request("", ["factor=lu"])
+    log = []
+    options = {"factor": "cholmod", "log": log.append}
+    assert sparsebp.linprog([1, 2], [[-1, -1], [-1, -3]], [-1, -2], options=options).success
+    assert sparsebp.minimize(lambda x: (x[0] - 1) ** 2, [0.0], options=options).success
+    assert sum(line.startswith("Method: primal-dual, on CHOLMOD") for line in log) == 2
+
+
+def test_a_result_pickled_without_it_opens(qp):
+    result = sparsebp.solve(qp, factor="cholmod")
+    assert vars(result).pop("factor") == ALL_CHOLMOD
+    old = pickle.loads(pickle.dumps(result))
+    assert old.factor is None and "factor=None" in repr(old)
+
+
+def test_a_sweep_records_it(qp, tmp_path):
+    sparsebp.write(qp, path := tmp_path / "a.qps")
+    main(["bench", str(path), "--solvers", "primal-dual:factor=auto/cholmod", "--out", str(tmp_path / "out")])
+    runs = {run.solver: (run.factor, run.cholmod_share) for run in load_records(tmp_path / "out")}
+    assert runs == {"primal-dual:factor=auto": ("sparsebp", 0), "primal-dual:factor=cholmod": ("cholmod", 1)}
