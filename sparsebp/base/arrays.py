@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
+from sparsebp.base.copies import plain_copy
 from sparsebp.base.errors import InputError
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.vectors import are_plain_bounds
@@ -24,6 +25,8 @@ _ASYMMETRY = 1e-9
 
 def as_vector(name: str, values: ArrayLike, size: int | None = None, *, finite: bool = True) -> Vector:
     """Copy `values` into a vector. A scalar stands for every entry."""
+    if (copy := plain_copy(values, size, 0.0, np.inf)) is not None:
+        return copy
     try:
         vector = np.array(values, dtype=np.float64)
     except (TypeError, ValueError):
@@ -43,10 +46,8 @@ def as_vector(name: str, values: ArrayLike, size: int | None = None, *, finite: 
 
 def as_bounds(name: str, values: ArrayLike | None, size: int, infinity: float) -> Vector:
     """Copy one side of the bounds. `infinity` is the value for no bound, and None stands for it."""
-    if isinstance(values, np.ndarray) and values.shape == (size,) and values.dtype == np.float64:
-        bounds = values.copy()
-        if are_plain_bounds(bounds, infinity, INFINITE_BOUND):
-            return bounds
+    if (copy := plain_copy(values, size, infinity, INFINITE_BOUND)) is not None:
+        return copy
     if isinstance(values, list | tuple):
         values = [infinity if value is None else value for value in values]
     bounds = as_vector(name, infinity if values is None else values, size, finite=False)

@@ -10,8 +10,11 @@ from typing import Any, TypeVar
 from threadpoolctl import ThreadpoolController
 
 from sparsebp.base.cores import allowed_cores
+from sparsebp.base.settings import accessors
 
 T = TypeVar("T")
+# The functions that read and change one setting of a library.
+_Accessors = tuple[Callable[[], int], Callable[[int], object]]
 
 _lock = threading.Lock()
 # Solves under way, and by file each BLAS with the thread count that the first of them found.
@@ -50,7 +53,7 @@ def _libraries() -> list[Any]:
 
 def rescan() -> None:
     """Look for thread pools again, after a library has been loaded. A solve under way limits those too."""
-    for cached in (_libraries, blas_libraries, _pooled_blas, _threaded_blas, _openmp_runtimes):
+    for cached in (_libraries, blas_libraries, _pooled_blas, _threaded_blas, _openmp_settings, _count):
         cached.cache_clear()
     with _lock:
         if _solves:
@@ -60,9 +63,10 @@ def rescan() -> None:
 def _limit_blas() -> None:
     for library in _pooled_blas():
         if library.filepath not in _saved:
-            _saved[library.filepath] = library, library.get_num_threads()
-            if _saved[library.filepath][1] != 1:
-                _set_threads(library, 1)
+            get, put = _count(library)
+            _saved[library.filepath] = library, (count := get())
+            if count != 1:
+                put(1)
 
 
 @functools.cache
@@ -84,13 +88,28 @@ def _threaded_blas() -> list[Any]:
 
 
 @functools.cache
-def _openmp_runtimes() -> list[Any]:
-    return [library.dynlib for library in _libraries() if library.user_api == "openmp"]
+def _openmp_settings() -> list[tuple[_Accessors, int]]:
+    """Each with its value during a solve."""
+    settings = []
+    for omp in (library.dynlib for library in _libraries() if library.user_api == "openmp"):
+        settings.append((accessors(omp.omp_get_max_active_levels, omp.omp_set_max_active_levels), 0))
+        settings.append((accessors(omp.omp_get_max_threads, omp.omp_set_num_threads), 1))
+    return settings
+
+
+@functools.cache
+def _count(library: Any) -> _Accessors:
+    """The thread count of a pooled BLAS."""
+    if library.internal_api == "openblas" and (symbol := getattr(library, "_get_symbol", None)):
+        get, put = symbol("openblas_get_num_threads"), symbol("openblas_set_num_threads")
+        if get is not None and put is not None:
+            return accessors(get, put)
+    # Recent threadpoolctl heeds only the first thread that sets OpenBLAS. Here the locks keep order instead.
+    return library.get_num_threads, getattr(library, "_real_set_num_threads", library.set_num_threads)
 
 
 def _set_threads(library: Any, count: int) -> None:
-    # Recent threadpoolctl heeds only the first thread that sets OpenBLAS. Here the locks keep order instead.
-    getattr(library, "_real_set_num_threads", library.set_num_threads)(count)
+    _count(library)[1](count)
 
 
 def in_turn(count: int, call: Callable[..., T], *arguments: Any) -> T:
@@ -113,20 +132,17 @@ def single_threaded() -> Iterator[None]:
     """One BLAS thread and no OpenMP team, which CHOLMOD starts with four threads on any machine."""
     global _solves
     # OpenMP keeps these settings for each thread.
-    runtimes = _openmp_runtimes()
-    settings = [(runtime.omp_get_max_active_levels(), runtime.omp_get_max_threads()) for runtime in runtimes]
+    settings = [(put, ours, get()) for (get, put), ours in _openmp_settings()]
     with _lock:
         _limit_blas()
         _solves += 1
     try:
-        for runtime in runtimes:
-            runtime.omp_set_max_active_levels(0)
-            runtime.omp_set_num_threads(1)
+        for put, ours, _ in settings:
+            put(ours)
         yield
     finally:
-        for runtime, (level, team) in zip(runtimes, settings, strict=True):
-            runtime.omp_set_max_active_levels(level)
-            runtime.omp_set_num_threads(team)
+        for put, _, callers in settings:
+            put(callers)
         with _lock:
             _solves -= 1
             if _solves == 0:

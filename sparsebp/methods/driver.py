@@ -75,16 +75,18 @@ def drive(
     try:
         for number in range(limit + 1):
             point = method.advance() if number else method.start()
-            if not math.isfinite(point.objective + point.primal + point.dual + point.gap):
+            objective, primal, dual, gap = point.objective, point.primal, point.dual, point.gap
+            if not math.isfinite(objective + primal + dual + gap):
                 raise Breakdown("the iterates overflowed")
-            if (error := point.error) <= least or keeps_last:
+            error = max(primal, dual, gap)
+            if error <= least or keeps_last:
                 best, least = point, error
             stop = report(point)
             if status := judge(point):
                 return Outcome(status, point)
             if stop:
                 return Outcome(stop, best)
-            if progress.idle_for(point, error) > method.patience:
+            if progress.idle_for(primal, dual, gap) > method.patience:
                 raise Breakdown("the iterates stopped improving")
     except Breakdown as breakdown:
         return Outcome(Status.NUMERICAL_ERROR, best, str(breakdown))
@@ -104,13 +106,13 @@ class _Progress:
         self._primal = self._dual = self._gap = math.inf
         self._idle = 0
 
-    def idle_for(self, point: Iterate, error: float) -> int:
+    def idle_for(self, primal: float, dual: float, gap: float) -> int:
         self._idle += 1
-        negligible = _NEGLIGIBLE * error
-        if negligible < point.primal < _PROGRESS * self._primal:
-            self._primal, self._idle = point.primal, 0
-        if negligible < point.dual < _PROGRESS * self._dual:
-            self._dual, self._idle = point.dual, 0
-        if negligible < point.gap < _PROGRESS * self._gap:
-            self._gap, self._idle = point.gap, 0
+        negligible = _NEGLIGIBLE * max(primal, dual, gap)
+        if negligible < primal < _PROGRESS * self._primal:
+            self._primal, self._idle = primal, 0
+        if negligible < dual < _PROGRESS * self._dual:
+            self._dual, self._idle = dual, 0
+        if negligible < gap < _PROGRESS * self._gap:
+            self._gap, self._idle = gap, 0
         return self._idle

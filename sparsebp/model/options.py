@@ -26,9 +26,20 @@ _APPLIES_TO = {
     "alpha": ("newton",),
     "slack_free": ("stable",),
 }
+# The built-in types come first, since the test for an abstract one is slow.
+_REAL, _WHOLE = (float, int, Real), (int, Integral)
+# For each option that is a number: its types, its range, and the two in words.
+_NUMBERS: dict[str, tuple[tuple[type, ...], Callable[[Any], bool], str]] = {
+    "tau": (_REAL, lambda v: 0 < v < math.inf, "a positive number"),
+    "step": (_REAL, lambda v: 0 < v < math.inf, "a positive number"),
+    "tol": (_REAL, lambda v: 0 < v < 1, "a number between 0 and 1"),
+    "time_limit": (_REAL, lambda v: v >= 0, "a number of seconds, 0 or more"),
+    "max_iterations": (_WHOLE, lambda v: v >= 0, "a whole number, 0 or more"),
+    "threads": (_WHOLE, lambda v: v >= 1, "a whole number, 1 or more"),
+}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(slots=True, kw_only=True)
 class Options:
     """The keywords of `solve`. None leaves the choice to the solver."""
 
@@ -62,23 +73,9 @@ class Options:
         _choice("method", self.method, METHODS)
         _choice("crossover", self.crossover, CROSSOVERS)
         _choice("factor", self.factor, FACTORS)
-        if isinstance(self.transform, tuple | list):
-            if len(self.transform) != 2 or not all(map(callable, self.transform)):
-                raise InputError("transform must be a name, or the pair of functions θ and θ'")
-        elif self.transform is not None:
-            _choice("transform", self.transform, TRANSFORMS)
-        # With a fixed step, τ = 0 is the neutrally stable method that the paper compares with.
-        if self.tau != 0 or self.step is None or self.method != "stable":
-            _number("tau", self.tau, "a positive number", lambda v: 0 < v < math.inf)
-        _number("step", self.step, "a positive number", lambda v: 0 < v < math.inf)
-        if self.alpha is not None and not (as_vector("alpha", self.alpha) > 0).all():
-            raise InputError("alpha must be positive")
-        _number("tol", self.tol, "a number between 0 and 1", lambda v: 0 < v < 1)
-        _number("time_limit", self.time_limit, "a number of seconds, 0 or more", lambda v: v >= 0)
-        _number(
-            "max_iterations", self.max_iterations, "a whole number, 0 or more", lambda v: v >= 0, Integral
-        )
-        _number("threads", self.threads, "a whole number, 1 or more", lambda v: v >= 1, Integral)
+        for name in ("tol", "time_limit", "max_iterations", "threads"):
+            if (value := getattr(self, name)) is not None:
+                _number(name, value)
         for name in ("presolve", "explain", "slack_free", "polish"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
@@ -86,19 +83,34 @@ class Options:
             if getattr(self, name) is not None and not callable(getattr(self, name)):
                 raise InputError(f"{name} must be a function")
         for name, methods in _APPLIES_TO.items():
-            value = getattr(self, name)
-            if value is not None and value is not False and self.method not in methods:
+            if (value := getattr(self, name)) is None or (name == "slack_free" and value is False):
+                continue
+            self._check_parameter(name, value)
+            if self.method not in methods:
                 raise InputError(
                     f"{name} is an option of method {' or '.join(methods)}, not of {self.method}"
                 )
 
+    def _check_parameter(self, name: str, value: Any) -> None:
+        if name == "transform" and isinstance(value, tuple | list):
+            if len(value) != 2 or not all(map(callable, value)):
+                raise InputError("transform must be a name, or the pair of functions θ and θ'")
+        elif name == "transform":
+            _choice(name, value, TRANSFORMS)
+        elif name == "alpha" and not (as_vector(name, value) > 0).all():
+            raise InputError("alpha must be positive")
+        # With a fixed step, τ = 0 is the neutrally stable method that the paper compares with.
+        elif name == "step" or (
+            name == "tau" and (value != 0 or self.step is None or self.method != "stable")
+        ):
+            _number(name, value)
+
     @property
     def needs_functions(self) -> bool:
         """Whether even an LP takes the path of an NLP, as written and without presolve."""
-        per_variable = (self.alpha is not None and np.ndim(self.alpha) > 0) or not isinstance(
-            self.transform, str | None
-        )
-        return self.step is not None or self.slack_free or per_variable
+        per_variable = self.alpha is not None and np.ndim(self.alpha) > 0
+        own_transform = self.transform is not None and not isinstance(self.transform, str)
+        return self.step is not None or self.slack_free or per_variable or own_transform
 
     @property
     def converges_linearly(self) -> bool:
@@ -129,6 +141,7 @@ def _choice(name: str, value: object, choices: tuple[str, ...]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
-def _number(name: str, value: Any, wanted: str, allowed: Callable[[Any], bool], kind: type = Real) -> None:
-    if value is not None and (isinstance(value, bool) or not isinstance(value, kind) or not allowed(value)):
+def _number(name: str, value: Any) -> None:
+    kinds, allowed, wanted = _NUMBERS[name]
+    if isinstance(value, bool) or not isinstance(value, kinds) or not allowed(value):
         raise InputError(f"{name} must be {wanted}, not {value!r}")

@@ -16,9 +16,10 @@ from sparsebp.checks.optimality import Audit
 from sparsebp.linalg.cholesky.backends import passed_over
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.driver import Iterate
+from sparsebp.model.history import iteration
 from sparsebp.model.nonlinear import is_algebraic
 from sparsebp.model.options import Options
-from sparsebp.model.problem import BaseProblem
+from sparsebp.model.problem import BaseProblem, Minimisation
 from sparsebp.model.result import NONCONVEX, Explanation, Iteration, Result, Status
 
 _HEADER = f"{'iter':>5} {'objective':>17} {'primal':>9} {'dual':>9} {'gap':>9} {'step':>9} {'seconds':>8}"
@@ -48,7 +49,8 @@ class SolveContext:
         """`algebra` is that of an earlier solve, whose factors it holds."""
         self.options, self.tol = options, options.tolerance
         self.algebra = algebra or LinearAlgebra()
-        self.algebra.threads = options.threads and min(options.threads, available_cores())
+        threads = options.threads
+        self.algebra.threads = min(threads, available_cores()) if threads and threads > 1 else threads
         self.algebra.factor = options.factor
         self.algebra.reset_counters()
         self._started = perf_counter()
@@ -73,6 +75,10 @@ class SolveContext:
     def say(self, line: str) -> None:
         if self.options.log is not None:
             self.options.log(line)
+
+    def say_size(self, title: str, lp: Minimisation) -> None:
+        if self.options.log is not None:
+            self.say(f"{title}: {lp.describe()}")
 
     @contextmanager
     def auxiliary(self) -> Iterator[None]:
@@ -106,15 +112,8 @@ class SolveContext:
         # A starting point is no iteration.
         starting, self._starting = self._starting, False
         self.iterations += not starting
-        row = Iteration(
-            number=self.iterations,
-            objective=float(self.sense * point.objective),
-            primal_residual=float(point.primal),
-            dual_residual=float(point.dual),
-            gap=float(point.gap),
-            step=float(point.step),
-            seconds=perf_counter() - self._started,
-        )
+        objective, seconds = self.sense * point.objective, perf_counter() - self._started
+        row = iteration(self.iterations, objective, point.primal, point.dual, point.gap, point.step, seconds)
         if not (starting and self.history):
             self.history.append(row)
         if self.options.log is not None:

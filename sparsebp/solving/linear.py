@@ -55,7 +55,7 @@ def solve_linear(
 ) -> Result:
     """`lp` is the problem as a minimisation."""
     context.sense = -1.0 if problem.maximize else 1.0
-    context.say(f"Model: {lp.describe()}")
+    context.say_size("Model", lp)
     report_ranges(lp, context)
     states, point = starting_basis_or_point(problem, context)
     wants_basis = context.options.crossover == "on" or states is not None

@@ -36,6 +36,8 @@ def optimise(
         form = standardise(lp if reduction is None else reduction.lp)
         postsolve = Postsolve(lp, reduction, form, context)
         answer = iterate(postsolve, diagnosis, start)
+        if answer.confirmed and answer.status == Status.OPTIMAL and context.options.crossover != "on":
+            return answer
 
         if answer.failed and start is not None and not diagnosis.knows_a_ray:
             answer = _retry_without_start(postsolve, diagnosis)

@@ -22,13 +22,13 @@ def presolved(lp: Minimisation, context: SolveContext) -> Reduction | None:
     started = perf_counter()
     should_stop = context.algebra.should_stop
     if not should_stop() and (folding := fold(lp)):
-        context.say(f"Folded by symmetry: {folding.lp.describe()}")
+        context.say_size("Folded by symmetry", folding.lp)
         reduction: Reduction = FoldedReduction(folding, presolve(folding.lp, should_stop))
     else:
         reduction = presolve(lp, should_stop)
     context.presolve_seconds += perf_counter() - started
     if not reduction.conflict:
-        context.say(f"After presolve: {reduction.lp.describe()}")
+        context.say_size("After presolve", reduction.lp)
     return reduction
 
 

@@ -17,6 +17,8 @@ from sparsebp.solving.context import SolveContext
 
 def starting_basis_or_point(problem: Problem, context: SolveContext) -> tuple[Indices | None, Point | None]:
     """For an LP or QP: the codes of the start's basis if it has one that may be used, and else its point."""
+    if context.options.start is None:
+        return None, None
     start, path = _loaded(problem, context.options.start)
     basis = start if isinstance(start, Basis) else getattr(start, "basis", None)
     if basis is None or problem.Q is not None or context.options.crossover == "off":

@@ -31,8 +31,9 @@ def iterate(postsolve: Postsolve, diagnosis: Diagnosis, start: Point | None) -> 
     context, test = postsolve.context, _StoppingTest(postsolve, diagnosis)
     postsolve.form.model.start = start and postsolve.carry(start)
     answer = run_method(postsolve, test, context.tol)
-    broke_down = context.stalled(answer.status) and not diagnosis.knows_a_ray
-    return test.unconfirmed[-1] if test.unconfirmed and broke_down else answer
+    if test.unconfirmed and context.stalled(answer.status) and not diagnosis.knows_a_ray:
+        return test.unconfirmed[-1]
+    return answer
 
 
 class _StoppingTest:

@@ -1,0 +1,3 @@
+from sparsebp.base.arrays import Vector
+
+def plain_copy(values: object, size: int | None, infinity: float, huge: float) -> Vector | None: ...

@@ -1,0 +1,5 @@
+from sparsebp.model.result import Iteration
+
+def iteration(
+    number: int, objective: float, primal: float, dual: float, gap: float, step: float, seconds: float
+) -> Iteration: ...

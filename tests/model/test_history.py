@@ -1,0 +1,7 @@
+from sparsebp.model.history import iteration
+from sparsebp.model.result import Iteration
+
+
+def test_the_quick_constructor_sets_every_field():
+    row = Iteration(number=1, objective=2, primal_residual=3, dual_residual=4, gap=5, step=6, seconds=7)
+    assert iteration(1, 2, 3, 4, 5, 6, 7) == row
