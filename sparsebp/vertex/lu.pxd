@@ -4,6 +4,8 @@ from sparsebp.base.sparse cimport Sparse
 from sparsebp.vertex.markowitz cimport Factors
 from sparsebp.vertex.storage cimport Lines, Scattered
 
+cdef double TINY
+
 
 @cython.final
 cdef class BasisLU:

@@ -31,7 +31,7 @@ cdef double AGREEMENT = 1e-8
 # One entry costs a factorization about as much as this many entries cost a solve.
 cdef double FACTOR_COST = 25
 # Entries below this are the placeholders of cancelled ones.
-cdef double TINY = 1e-200
+TINY = 1e-200
 # Rounding errors add up over the updates, however cheap they are.
 cdef int MOST_UPDATES = 2000
 

@@ -12,6 +12,7 @@ from libc.string cimport memcpy
 
 from sparsebp.base.compensated cimport Sum, add_product, minus
 from sparsebp.base.pointers cimport filled_integers, integers, new_reals, reals, start_numpy, zero_reals
+from sparsebp.vertex.lu cimport TINY
 
 start_numpy()
 
@@ -28,7 +29,6 @@ cdef double SETTLED = 1e-10
 cdef int MOST_PASSES = 8
 # Between exchanges two passes will do: one solves, and one refines.
 cdef int PASSES_ON_THE_WAY = 2
-cdef double TINY = 1e-200
 
 
 @cython.final
