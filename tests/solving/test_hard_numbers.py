@@ -80,7 +80,7 @@ def test_data_rounded_to_twelve_digits_leave_a_balanced_model_feasible():
 
 
 def test_a_limit_during_refinement_is_reported_as_that_limit():
-    problem, lines = shared_case("least-squares-exact-fit.lp").problem, []
+    problem, lines = shared_case("lost-load-penalty.lp").problem, []
     needed = sparsebp.solve(problem, log=lines.append).iterations
     assert any(line.startswith("Refinement") for line in lines)
     result = sparsebp.solve(problem, max_iterations=needed - 1)
