@@ -7,7 +7,7 @@ import numpy as np
 from sparsebp.base.arrays import Indices, Vector
 from sparsebp.base.vectors import clipped
 from sparsebp.checks.optimality import Audit, audit
-from sparsebp.checks.tolerances import AGREEMENT
+from sparsebp.checks.tolerances import AGREEMENT, DISTANT, STORAGE_ROUNDING
 from sparsebp.model.problem import Minimisation
 from sparsebp.model.result import Status
 
@@ -54,6 +54,18 @@ class Answer:
         """Whether the two values are as close as two optima should be."""
         value = self.audit.objective
         return abs(other.audit.objective - value) <= AGREEMENT * tol * (1 + abs(value))
+
+    def is_lost_in_rounding(self, tol: float) -> bool:
+        """Whether the point of an LP lies so far out along a flat edge that rounding has moved its value.
+
+        The value is also the sum of multiplier × activity. Where those terms are as large as the terms of
+        cᵀx, every optimum suffers the same rounding, and this one is as good as any.
+        """
+        measured = self.audit
+        if measured.objective_rounding <= AGREEMENT * tol * (1 + abs(measured.objective)):
+            return False
+        terms = np.abs(self.y) @ np.abs(measured.activities) + np.abs(measured.reduced_costs) @ np.abs(self.x)
+        return bool(measured.objective_rounding > DISTANT * STORAGE_ROUNDING * terms)
 
 
 def audited(lp: Minimisation, x: Vector, y: Vector, tol: float) -> Answer:

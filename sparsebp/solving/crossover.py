@@ -34,6 +34,8 @@ _PIVOTS_PER_LINE, _SPARE_PIVOTS = 5, 1000
 _SHARE_WHEN_FINER = 0.05
 # How many rays that prove nothing are excused at one precision.
 _MOST_EXCUSES = 50
+# Only this many of them are purified, since that takes factorizations. The others must hold as they are.
+_MOST_PURIFIED = 5
 # The log gets a line after this many seconds of pivots.
 _SECONDS_BETWEEN_LINES = 2.0
 
@@ -64,10 +66,11 @@ def _is_credible(vertex: Answer, interior: Answer, tol: float) -> bool:
     A vertex at a bound like 1e15 can lie so far out that rounding moves it off a known value.
     """
     both_optimal = interior.status == vertex.status == Status.OPTIMAL
+    lost = vertex.status == Status.OPTIMAL and vertex.is_lost_in_rounding(tol)
     if both_optimal and interior.agrees_with(vertex, tol):
-        return True
+        return interior.confirmed or not (lost and interior.is_lost_in_rounding(tol))
     blurred = abs(vertex.audit.objective - interior.audit.objective) <= vertex.audit.objective_rounding
-    return vertex.confirmed and not (both_optimal and interior.confirmed and blurred)
+    return vertex.confirmed and not lost and not (both_optimal and interior.confirmed and blurred)
 
 
 def _finished(vertex: Answer, context: SolveContext) -> Answer:
@@ -86,7 +89,10 @@ def from_basis(lp: Minimisation, states: Indices, context: SolveContext) -> Answ
         return audited(lp, *pivoting.form.point(), context.tol).ending(status_after(stop))
     finally:
         pivoting.close()
-    return _finished(answer, context) if answer is not None and answer.confirmed else None
+    if answer is None or not answer.confirmed:
+        return None
+    lost = answer.status == Status.OPTIMAL and answer.is_lost_in_rounding(context.tol)
+    return None if lost else _finished(answer, context)
 
 
 class _Pivoting:
@@ -153,16 +159,18 @@ class _Pivoting:
         lp, algebra = self._lp, self._context.algebra
         # A ray that proves nothing may come from entries that were too small to pivot on.
         careful = _PRECISIONS[-1]._replace(tolerance=precision.tolerance)
-        for _ in range(_MOST_EXCUSES):
-            status = simplex.run(precision, most_pivots)
+        for attempt in range(_MOST_EXCUSES):
+            status, project = simplex.run(precision, most_pivots), attempt < _MOST_PURIFIED
             if status == Status.INFEASIBLE:
-                ray = None if self._feasible else farkas_ray(lp, simplex.farkas_multipliers(), algebra)
+                ray = (
+                    None if self._feasible else farkas_ray(lp, simplex.farkas_multipliers(), algebra, project)
+                )
                 if ray is not None:
                     x = self.form.point()[0]
                     return status, audited(lp, x, np.zeros(ray.size), self._context.tol).proving(status, ray)
             elif status != Status.UNBOUNDED:
                 return status, None
-            elif (ray := improving_ray(lp, simplex.improving_direction(), algebra)) is not None:
+            elif (ray := improving_ray(lp, simplex.improving_direction(), algebra, project)) is not None:
                 # The ray needs a feasible point to start from.
                 self._ray = ray
                 simplex.forget_costs()

@@ -86,9 +86,8 @@ def refine(
         if best.error > _WORTH_A_TRY:
             break
         least_primal, least_dual = correction.next_units(best)
-    return (
-        _unconfirmed(answer) if answer.status == Status.OPTIMAL and answer.dual_doubt > MOST_DOUBT else answer
-    )
+    doubtful = answer.dual_doubt > MOST_DOUBT or (lp.Q is None and answer.is_lost_in_rounding(context.tol))
+    return _unconfirmed(answer) if answer.status == Status.OPTIMAL and doubtful else answer
 
 
 def _unconfirmed(answer: Answer) -> Answer:

@@ -13,6 +13,7 @@ from sparsebp.checks.tolerances import ROUNDING
 from sparsebp.linalg.gram import Gram
 from sparsebp.linalg.state import Breakdown, LinearAlgebra
 from sparsebp.model.problem import Minimisation
+from sparsebp.solving.diagnosis.fragility import is_fragile
 
 # A bound this large would turn the noise in a multiplier into most of the proof.
 _HUGE_BOUND = 1e10
@@ -39,7 +40,7 @@ class _Cone(NamedTuple):
     gain: Callable[[Vector], Vector]
 
 
-def farkas_ray(lp: Minimisation, y: Vector, algebra: LinearAlgebra) -> Vector | None:
+def farkas_ray(lp: Minimisation, y: Vector, algebra: LinearAlgebra, project: bool = True) -> Vector | None:
     """Row multipliers near y that prove `lp` infeasible, with a largest entry of 1; or None."""
     transposed = sp.csr_array(lp.A.as_scipy().T)
     sizes = np.abs(np.concatenate(lp.sides()))
@@ -55,24 +56,32 @@ def farkas_ray(lp: Minimisation, y: Vector, algebra: LinearAlgebra) -> Vector | 
     for huge in (_HUGE_BOUND, np.inf) if has_huge else (np.inf,):
         # An entry of Aᵀy = -z may be positive only under an upper bound.
         cone = _Cone(transposed, lp.upper >= huge, lp.lower <= -huge, lambda v: prove_infeasible(lp, v), gain)
-        if (ray := _purify(cone, np.where(np.abs(row_sides(y)) < huge, y, 0.0), algebra)) is not None:
+        if (
+            ray := _purify(cone, np.where(np.abs(row_sides(y)) < huge, y, 0.0), algebra, project)
+        ) is not None:
             return ray
     return None
 
 
-def improving_ray(lp: Minimisation, direction: Vector, algebra: LinearAlgebra) -> Vector | None:
+def improving_ray(
+    lp: Minimisation, direction: Vector, algebra: LinearAlgebra, project: bool = True
+) -> Vector | None:
     """A ray near `direction` along which the cost falls for ever, with a largest entry of 1; or None."""
     banned = np.isfinite(lp.row_upper), np.isfinite(lp.row_lower)
     cone = _Cone(sp.csr_array(lp.A.as_scipy()), *banned, lambda v: prove_improving(lp, v), lambda v: -lp.c)
     return _purify(
-        cone, np.where(np.isinf(np.where(direction > 0, lp.upper, lp.lower)), direction, 0.0), algebra
+        cone,
+        np.where(np.isinf(np.where(direction > 0, lp.upper, lp.lower)), direction, 0.0),
+        algebra,
+        project,
     )
 
 
-def _purify(cone: _Cone, v: Vector, algebra: LinearAlgebra) -> Vector | None:
+def _purify(cone: _Cone, v: Vector, algebra: LinearAlgebra, project: bool) -> Vector | None:
     """Hold the offending sums at 0, and the gain as it is, by the projection [16] with G = D²(v).
 
     That changes each entry of v in proportion to its size, so those that are only noise drop out.
+    Without `project`, v is only trimmed.
     """
     matrix, sizes = cone.matrix, abs(cone.matrix)
     held = cone.never_positive & cone.never_negative
@@ -84,13 +93,15 @@ def _purify(cone: _Cone, v: Vector, algebra: LinearAlgebra) -> Vector | None:
         for cut in _CUTS:
             # The fewer entries a certificate has, the more it says.
             if (proof := cone.prove(trimmed := np.where(np.abs(v) > cut, v, 0.0))).holds:
-                return trimmed
+                limiting = matrix[(cone.never_positive | cone.never_negative).nonzero()[0]]
+                fragile = is_fragile(limiting, trimmed, cone.gain(trimmed), algebra.check_time)
+                return None if fragile else trimmed
         image, terms = matrix @ v, sizes @ np.abs(v)
         wrong = np.where(image > 0, cone.never_positive, cone.never_negative) & (
             np.abs(image) > ROUNDING * terms
         )
         far = not attempt and np.abs(image[wrong]).sum() > _NEAR * terms.sum()
-        if proof.margin <= 0 or not wrong.any() or far:
+        if proof.margin <= 0 or not wrong.any() or far or not project:
             return None
         held |= wrong
         rows, support = (held & (terms > 0)).nonzero()[0], v.nonzero()[0]
