@@ -69,14 +69,8 @@ def add_each(tuple targets, double step, tuple changes):
 
 
 cpdef double dot(a_, b_) except? -1:
-    cdef Py_ssize_t k, size = len(a_)
-    cdef const double* a = reals(a_, size)
-    cdef const double* b = reals(b_, size)
-    # Two sums, so that an addition need not wait for the one before.
-    cdef double even = a[size - 1] * b[size - 1] if size % 2 else 0, odd = 0
-    for k in range(0, size - 1, 2):
-        even, odd = even + a[k] * b[k], odd + a[k + 1] * b[k + 1]
-    return even + odd
+    cdef Py_ssize_t size = len(a_)
+    return inner_product(reals(a_, size), reals(b_, size), size)
 
 
 def norm(values):

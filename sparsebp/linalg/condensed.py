@@ -38,6 +38,7 @@ class CondensedFactor:
 
     def using(self, factor: Factor) -> "CondensedFactor":
         """Take a factor of `schur`."""
+        self._product.list_places()
         self._factor, self.order = factor, factor.order
         return self
 
@@ -45,7 +46,7 @@ class CondensedFactor:
         values, schur = self._lower.data, self.schur.data
         self._p = values[self._diagonal]
         self._B.data[:] = values[self._coupling]
-        self._product.fill(self._p)
+        self._product.fill(self._p, 1 / self._p)
         schur[:] = 0
         schur[self._of_product] = self._product.lower.data
         schur[self._of_n] -= values[self._split :]

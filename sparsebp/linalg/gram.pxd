@@ -3,6 +3,7 @@
 cimport cython
 
 from sparsebp.linalg.assembly cimport Assembly
+from sparsebp.linalg.elimination cimport Elimination
 from sparsebp.base.sparse cimport Sparse
 
 cdef double _LEAST_SHIFT, _MOST_SHIFT, _MOST_NONCONVEX_SHIFT, _KEPT_SHIFT, _EARLY_SHIFT
@@ -16,8 +17,9 @@ cdef class Gram:
     cdef readonly object plan
     cdef readonly double squared_error
     cdef Assembly _assembly
+    cdef Elimination _elimination
     cdef object _algebra, _factor, _d
-    cdef bint _convex, _empty
+    cdef bint _convex, _empty, _constant, _loaded
     cdef double _shift, _delta, _kept_share
 
     @cython.locals(wanted=int, positive=int)
@@ -25,8 +27,9 @@ cdef class Gram:
 
     cdef int _factorize(self) except -2
 
-    @cython.locals(error=double)
     cpdef tuple solve(self, f, g, double accuracy=*)
+
+    cpdef bint refine(self, f, g, dx, du, double accuracy) except -1
 
     @cython.locals(size=double, old_size=double, length=double)
     cdef double _refine(self, tuple state, double error, double goal) except? -1

@@ -33,7 +33,7 @@ _KEPT_SHIFT, _EARLY_SHIFT = 1e3, 1e6
 # Each step of refinement costs a solve. It ends after this many, or at one that would remove less than
 # this share of the squared residual.
 _MOST_REFINEMENTS, _LEAST_REFINEMENT_GAIN = 12, 0.02
-# The unknowns of the reduced system, dx, and the residual; or a change in each.
+# dx, du and the residual; or a change in each.
 _Triple = tuple[Vector, Vector, Vector]
 
 
@@ -58,17 +58,15 @@ class Gram:
             if A in algebra.plans:
                 algebra.plans[A] = self.plan
             self._assembly, self._factor = self.plan.assembly, self.plan.factor
+            self._elimination = self.plan.elimination
             early = self.plan.condensed or (convex and H is not None)
             self._kept_share = _EARLY_SHIFT if early else _KEPT_SHIFT
-            if constant:
-                self._assembly.freeze()
+            self._constant, self._loaded = constant, False
 
     @property
     def solves_per_factorization(self) -> float:
         """About how many solves cost as much as one factorization."""
-        if self._empty:
-            return 0.0
-        return self.plan.factor_work / self.plan.solve_work
+        return 0.0 if self._empty else self.plan.solves_per_factorization(self.A)
 
     def factor(self, d: Vector, delta: float = 0.0) -> bool:
         """Factor for D = diag(d) and δ, with the least shift that gives pivots of the right signs.
@@ -78,7 +76,11 @@ class Gram:
         self._d, self._delta = d, delta
         if self._empty:
             return self._convex or bool((d > 0).all())
-        self._assembly.fill(d)
+        if not self._loaded:
+            self._assembly.load_hessian()
+            self._elimination.load_values()
+            self._loaded = self._constant
+        self._assembly.fill(d, self._elimination.load_diagonal(d))
         self._assembly.find_pivot_scales(self._kept_share, self._convex)
         # By Sylvester's law, each eliminated column with d < 0 takes the place of a positive pivot.
         wanted = (
@@ -105,19 +107,25 @@ class Gram:
         self.plan.symbolic.count_factorization()
         return self._factor.positive_pivots() if self._factor.factorize() else -1
 
-    def solve(self, f: Vector | None, g: Vector, accuracy: float = 0.0) -> tuple[Vector, Vector]:
-        """dx and du, refined until ‖g - A dx‖₂ ≤ `accuracy` or until that stops paying. None is f = 0."""
+    def solve(self, f: Vector | None, g: Vector | None, accuracy: float = 0.0) -> tuple[Vector, Vector]:
+        """dx and du, refined until ‖g - A dx‖₂ ≤ `accuracy` or until that stops paying. None is 0."""
         if self._empty:
             return np.zeros(self._d.size) if f is None else f / self._d, np.zeros(0)
-        assembly = self._assembly
-        solution = self._factor.solve(assembly.reduce(f, g))
-        dx = assembly.expand(f, solution)
+        solution = self._factor.solve(self._elimination.reduce(f, g))
+        dx, du = self._elimination.expand(f, solution), solution[: self.A.rows]
         if accuracy < math.inf:
-            residual, error = assembly.residual(f, g, solution, dx, self._delta)
-            if error > accuracy * accuracy:
-                error = self._refine((solution, dx, residual), error, accuracy * accuracy)
-            self.squared_error = error
-        return dx, solution[: self.A.rows]
+            self.refine(f, g, dx, du, accuracy)
+        return dx, du
+
+    def refine(self, f: Vector | None, g: Vector | None, dx: Vector, du: Vector, accuracy: float) -> bool:
+        """Improve a sum of solutions in place, as `solve` does. False if it was accurate enough."""
+        if self._empty:
+            return False
+        residual, self.squared_error = self._elimination.residual(f, g, dx, du, self._delta)
+        if not self.squared_error > accuracy * accuracy:
+            return False
+        self.squared_error = self._refine((dx, du, residual), self.squared_error, accuracy * accuracy)
+        return True
 
     def _refine(self, state: _Triple, error: float, goal: float) -> float:
         """Generalised conjugate residuals (Eisenstat, Elman and Schultz), with the factor as preconditioner.
@@ -128,9 +136,9 @@ class Gram:
         residual = state[2]
         for _ in range(_MOST_REFINEMENTS):
             correction = self._factor.solve(residual)
-            step = self._assembly.expand(None, correction)
-            change, size = self._assembly.residual(None, None, correction, step, self._delta)
-            new = correction, step, change
+            dx, du = self._elimination.expand(None, correction), correction[: self.A.rows]
+            change, size = self._elimination.residual(None, None, dx, du, self._delta)
+            new = dx, du, change
             for old, old_size in earlier:
                 add_each(new, -dot(change, old[2]) / old_size, old)
             size = dot(change, change) if earlier else size

@@ -1,14 +1,19 @@
 """The choice of a system and an ordering, by the predicted work of `symbolic.py`.
 
-A candidate is a set of columns that are kept as unknowns, while the others are eliminated into A G Aᵀ. The
-first keeps the dense columns and those that H touches. Others are analysed only where they may repay that:
-one that eliminates the dense columns too, one that keeps all long columns, the condensed form, and METIS's
-ordering in place of AMD's. The thresholds were chosen by trial.
+A candidate is a set of columns that are kept as unknowns, while the others are eliminated into A G Aᵀ. All
+candidates keep the columns that H touches.
+
+    Gram          keeps the dense columns too, or none
+    augmented     keeps all but the shortest columns, and so leaves the choice to the ordering
+    condensed     eliminates the rows first; for a nonconvex system, or where CHOLMOD does all the work
+
+The one that the shape of A favours is analysed first. Each further analysis, nested dissection included, is
+made only if the work so far is large beside its cost. The thresholds were chosen by trial.
 """
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,23 +26,33 @@ from sparsebp.linalg.assembly import Assembly
 from sparsebp.linalg.cholesky.costs import dense_block_work
 from sparsebp.linalg.cholesky.factor import Factor
 from sparsebp.linalg.cholesky.limits import MOST_ENTRIES, IndexLimit
+from sparsebp.linalg.cholesky.memory import keep_freed_memory
 from sparsebp.linalg.condensed import CondensedFactor
-from sparsebp.linalg.ordering import minimum_fill, nested_dissection
+from sparsebp.linalg.elimination import Elimination
+from sparsebp.linalg.ordering import has_metis, minimum_fill, nested_dissection
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.linalg.symbolic import SymbolicAnalysis
 
-# Another analysis is worth its cost from this much work for each entry of the matrix.
+# Another analysis is worth its cost from this much work for each entry of its matrix.
 # A convex QP has fewer iterations to pay it back in.
-_COSTLY, _COSTLY_QP = 150, 500
-# If the system is costly, columns longer than this are tried as kept ones,
-# provided that they add this many terms to A G Aᵀ for each entry of A.
-_LONG, _LONG_PRODUCTS = 15, 4
+_COSTLY, _COSTLY_QP = 120, 240
+# The augmented system eliminates columns of up to this length, as any ordering would.
+_SHORT = 3
+# It comes first if its columns are fewer than this many for each row, and if eliminating them would take
+# this many products: in all, and for each entry of A.
+_TALL, _MANY_PRODUCTS, _PRODUCTS_PER_ENTRY = 1.3, 30_000, 2
+# It may eliminate a row before its columns, and then needs more refinement. So it must save this factor, or
+# the second one once a solve has failed with it.
+_AUGMENTED_MARGIN, _WARY_MARGIN = 1.2, 100
+# The same for the condensed form, which eliminates every row first.
+_CONDENSED_MARGIN = 3
 # A dense column has more entries than this, and this many times the average.
 _DENSE_LENGTH, _DENSE_RATIO = 30, 8
-# The rest of an iteration costs about this much for each entry of A. Dense columns that cost less can stay.
-_ITERATION_WORK = 30
-# The condensed form needs more refinement, so it must promise this many times less work.
-_CONDENSED_MARGIN = 3
+# In the units of `cholesky/costs.pyx`: a product a_ij a_kj; and for each entry of A, what a solve costs
+# beside the factor, and what the rest of an iteration does. Dense columns that cost less than that can stay.
+_PRODUCT_WORK, _SOLVE_WORK, _ITERATION_WORK = 0.8, 4, 30
+# A product with A is shared among threads only if each gets this many entries.
+_ENTRIES_PER_THREAD = 20_000
 # Up to this many unknowns, fill costs less than a second analysis.
 _SMALL = 60
 # A dense triangle of a higher order cannot be indexed.
@@ -51,59 +66,54 @@ class Plan:
     assembly: Assembly
     kept: Indices
     symbolic: SymbolicAnalysis
-    costly_work: float
+    threads: int
     condensed: CondensedFactor | None = None
-    nnz: int = 0
+    # Above 1 for the less stable systems, by the factor that they must save.
+    margin: float = 1.0
 
     @cached_property
     def factor(self) -> Factor:
-        return (
-            self.symbolic.factor() if self.condensed is None else self.condensed.using(self.symbolic.factor())
-        )
+        factor = self.symbolic.factor()
+        return factor if self.condensed is None else self.condensed.using(factor)
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        self.assembly.list_places()
+        return self.assembly.elimination(self.threads)
 
     @property
     def work(self) -> float:
-        return self.symbolic.work
+        """The predicted cost of an iteration, times the margin."""
+        return self.margin * (self.symbolic.work + _PRODUCT_WORK * self.assembly.products)
 
-    @property
-    def factor_work(self) -> float:
-        return self.symbolic.factor_work
-
-    @property
-    def solve_work(self) -> float:
-        return self.symbolic.solve_work + 4 * self.nnz
-
-    @property
-    def is_costly(self) -> bool:
-        """Whether the analysis of another candidate may repay its cost."""
-        return self.work > self.costly_work * self.assembly.lower.nnz
+    def solves_per_factorization(self, A: Sparse) -> float:
+        factor_work = self.symbolic.factor_work + _PRODUCT_WORK * self.assembly.products
+        return factor_work / (self.symbolic.solve_work + _SOLVE_WORK * A.nnz)
 
 
 def choose_plan(A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: bool = True) -> Plan:
-    """Analyse A G Aᵀ, or a system that keeps the dense columns and those of H out of that product.
-
-    A candidate that is too large to analyse is passed over. MemoryError means that all of them are.
-    """
+    """A candidate that is too large to analyse is passed over. MemoryError means that all of them are."""
+    keep_freed_memory()
     planner = _Planner(A, H, algebra, convex)
-    in_hessian, dense, counts = planner.in_hessian, planner.dense, planner.counts
-    kept = in_hessian if dense is None else in_hessian | dense
-    planner.consider(kept)
-    # A larger product is formed only if a bound on its cost leaves it a chance.
-    if dense is not None and (dense & ~in_hessian).any() and _least_work(counts[~in_hessian]) < planner.work:
-        planner.consider(in_hessian, wins_ties=True)
-    if convex and planner.work > planner.costly_work * A.nnz:
-        long = counts > _LONG
-        if (extra := counts[long & ~kept]) @ extra > _LONG_PRODUCTS * A.nnz:
-            planner.consider(in_hessian | long)
+    # CHOLMOD has no supernodes for an augmented system.
+    in_cholmod = algebra.factor == "cholmod"
+    long = planner.long_columns() if convex else None
+    margin = _WARY_MARGIN if algebra.prefers_gram else _AUGMENTED_MARGIN
+    if long is not None and not in_cholmod and planner.favours_augmented(long):
+        planner.consider(long, margin)
+        if planner.repays(min(planner.products(planner.in_hessian_or_dense), A.rows**2 / 2)):
+            planner.consider_gram()
+    else:
+        planner.consider_gram()
+        if long is not None and planner.repays(A.nnz):
+            planner.consider(long, margin)
     if planner.best is None or planner.best.symbolic.tree.nonzeros > MOST_ENTRIES:
         # With these kept, the system has no more entries than A and H.
-        planner.consider(in_hessian | (counts > 1))
-    best = planner.chosen()
-    indefinite = best.is_costly and not best.symbolic.definite
-    if indefinite and _CONDENSED_MARGIN * planner.least_condensed_work() < best.work:
-        planner.consider(in_hessian | (counts > 1), condensed=True)
-    if planner.chosen().is_costly:
-        planner.consider_dissection()
+        planner.consider(planner.counts > 1)
+    if in_cholmod or not convex:
+        planner.consider_condensed()
+    planner.consider_dissection()
+    algebra.chose_augmented |= planner.chosen().margin == _AUGMENTED_MARGIN
     return planner.chosen()
 
 
@@ -112,11 +122,12 @@ class _Planner:
 
     def __init__(self, A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: bool) -> None:
         self.A, self.H, self.algebra, self.convex = A, H, algebra, convex
-        self.costly_work = _COSTLY_QP if convex and H is not None else _COSTLY
+        self._costly = _COSTLY_QP if convex and H is not None else _COSTLY
         self.At, self.origin = A.transpose()
         self.counts = A.lengths()
         self.in_hessian = np.zeros(A.columns, bool) if H is None else H.longer_than(0)
         self.dense = _dense_columns(self.counts, A)
+        self.in_hessian_or_dense = self.in_hessian if self.dense is None else self.in_hessian | self.dense
         self.best: Plan | None = None
         self._failure = MemoryError()
 
@@ -127,71 +138,90 @@ class _Planner:
     def chosen(self) -> Plan:
         if self.best is None:
             raise self._failure
-        self.best.nnz = self.A.nnz
         return self.best
 
-    def least_condensed_work(self) -> float:
-        return _least_work(self.At.lengths())
+    def repays(self, entries: float) -> bool:
+        """Whether the analysis of a matrix with so many entries may save more than it costs."""
+        return self.work > self._costly * entries
 
-    def consider(self, columns: Mask, condensed: bool = False, wins_ties: bool = False) -> None:
+    def products(self, kept: Mask) -> float:
+        lengths = self.counts[~kept]
+        return dot(lengths, lengths) / 2
+
+    def long_columns(self) -> Mask | None:
+        """Those that the augmented system keeps. None if it would differ too little from the Gram system."""
+        if dot(self.counts, self.counts) / 2 < _MANY_PRODUCTS:
+            return None
+        long = self.A.longer_than(_SHORT)
+        return long if self.products(self.in_hessian_or_dense | ~long) > self.A.nnz / 2 else None
+
+    def favours_augmented(self, long: Mask) -> bool:
+        """With few columns and many rows, A G Aᵀ is large and has a low rank beside its diagonal."""
+        tall = np.count_nonzero(self.counts > 2) < _TALL * self.A.rows
+        return (
+            bool(tall) and self.products(self.in_hessian_or_dense | ~long) > _PRODUCTS_PER_ENTRY * self.A.nnz
+        )
+
+    def consider_gram(self) -> None:
+        self.consider(self.in_hessian_or_dense)
+        if self.dense is None or not (self.dense & ~self.in_hessian).any():
+            return
+        # A larger product is formed only if a bound on its cost leaves it a chance.
+        if _least_work(self.counts[~self.in_hessian]) < self.work and self.repays(self.A.nnz):
+            self.consider(self.in_hessian)
+
+    def consider_condensed(self) -> None:
+        best = self.chosen()
+        worthwhile = not best.symbolic.definite and self.repays(best.assembly.lower.nnz)
+        if worthwhile and _CONDENSED_MARGIN * _least_work(self.At.lengths()) < best.work:
+            self.consider(self.counts > 1, _CONDENSED_MARGIN, condensed=True)
+
+    def consider(self, columns: Mask, margin: float = 1.0, condensed: bool = False) -> None:
         """Take the system that keeps these columns, if it fits and needs less work than the best so far."""
         try:
-            plan = self.plan_keeping(columns, condensed)
+            assembly, kept = self._assemble(columns | self.in_hessian, condensed)
+            schur = CondensedFactor(assembly.lower, self.A.rows) if condensed else None
+            symbolic = self._analyse(assembly, kept, schur, False)
+            threads = self.algebra.threads_for(self.A.nnz / _ENTRIES_PER_THREAD)
+            self._offer(Plan(assembly, kept, symbolic, threads, schur, margin))
         except MemoryError as error:
             # Its traceback would hold on to the candidate's arrays.
             self._failure = IndexLimit(*error.args) if isinstance(error, IndexLimit) else MemoryError()
-            return
-        work = plan.work * (_CONDENSED_MARGIN if condensed else 1)
-        if work < self.work or (wins_ties and work == self.work):
-            self.best = plan
 
     def consider_dissection(self) -> None:
         best = self.chosen()
-        with suppress(MemoryError):
-            plan = self.analyse(best.assembly, best.kept, best.condensed, True)
-            self.best = plan if plan.work < best.work else best
+        if has_metis() and self.repays(best.assembly.lower.nnz):
+            with suppress(MemoryError):
+                symbolic = self._analyse(best.assembly, best.kept, best.condensed, True)
+                self._offer(replace(best, symbolic=symbolic))
 
-    def plan_keeping(self, columns: Mask, condensed: bool = False) -> Plan:
+    def _offer(self, plan: Plan) -> None:
+        if self.best is None or plan.work < self.best.work:
+            self.best = plan
+
+    def _assemble(self, columns: Mask, condensed: bool) -> tuple[Assembly, Indices]:
         # The longest column of a product makes a dense triangle. Counting its entries would take minutes.
         if self.A.nnz > _LONGEST_LINE:
             lines = self.At.lengths() if condensed else self.counts[~columns]
             if lines.max(initial=0) > _LONGEST_LINE:
                 raise IndexLimit("the Gram matrix")
         kept = marked(columns)
-        assembly = Assembly(self.A, self.At, self.origin, self.H, kept)
-        return self.analyse(
-            assembly, kept, CondensedFactor(assembly.lower, self.A.rows) if condensed else None
-        )
+        return Assembly(self.A, self.At, self.origin, self.H, kept), kept
 
-    def analyse(
-        self, assembly: Assembly, kept: Indices, condensed: CondensedFactor | None, dissect: bool = False
-    ) -> Plan:
-        algebra, lower = self.algebra, assembly.lower
-        if condensed is not None:
-            return Plan(
-                assembly,
-                kept,
-                SymbolicAnalysis(
-                    condensed.schur,
-                    kept.size,
-                    nested_dissection(condensed.schur) if dissect else None,
-                    algebra,
-                ),
-                self.costly_work,
-                condensed,
-            )
+    def _analyse(
+        self, assembly: Assembly, kept: Indices, condensed: CondensedFactor | None, dissect: bool
+    ) -> SymbolicAnalysis:
+        lower = assembly.lower if condensed is None else condensed.schur
         order = nested_dissection(lower) if dissect else None
+        if condensed is not None:
+            return SymbolicAnalysis(lower, kept.size, order, self.algebra)
         # A convex system is quasi-definite, so any order will do.
         if not self.convex and (before_rows := self._before_rows()).any():
-            small = lower.rows <= _SMALL
-            first = np.arange(lower.rows)[::-1] if small else minimum_fill(lower) if order is None else order
-            order = _rows_after_columns(first, self.A, kept, before_rows)
-        return Plan(
-            assembly,
-            kept,
-            SymbolicAnalysis(lower, self.A.rows if self.convex else None, order, algebra),
-            self.costly_work,
-        )
+            if order is None:
+                small = lower.rows <= _SMALL
+                order = np.arange(lower.rows, dtype=np.int32)[::-1] if small else minimum_fill(lower)
+            order = _rows_after_columns(order, self.A, kept, before_rows)
+        return SymbolicAnalysis(lower, self.A.rows if self.convex else None, order, self.algebra)
 
     def _before_rows(self) -> Mask:
         """The kept columns that must be eliminated before their rows."""

@@ -36,6 +36,9 @@ class LinearAlgebra:
     seconds: float = 0.0
     flops: float = 0.0
     cholmod_flops: float = 0.0
+    # Whether a plan has preferred an augmented system to the Gram one, and whether later ones should not.
+    chose_augmented: bool = False
+    prefers_gram: bool = False
     # A matrix listed here outlasts the solve, and its plan is kept with it; None until that is made.
     plans: dict[Sparse, Any] = field(default_factory=dict)
 
@@ -65,6 +68,7 @@ class LinearAlgebra:
 
     def reset_counters(self) -> None:
         self.analyses = self.factorizations = 0
+        self.chose_augmented = self.prefers_gram = False
         self.seconds = self.flops = self.cholmod_flops = 0.0
 
     def who_factored(self) -> dict[str, Any]:

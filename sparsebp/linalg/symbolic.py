@@ -26,9 +26,9 @@ from sparsebp.linalg.state import LinearAlgebra
 _FEW_ENTRIES = 600
 # Trailing columns with fewer flops do not repay the set-up of the supernodal LDLᵀ.
 _LEAST_TRAILING_FLOPS = 1e6
-# Waking a thread takes about 0.1 ms. So each must have this much to do in a solve with the leading columns,
+# A thread must have this much to do in a solve with the leading columns,
 # or in a factorization of the trailing ones.
-_THREAD_SOLVE_WORK, _THREAD_FACTOR_WORK = 2e5, 1e6
+_THREAD_SOLVE_WORK, _THREAD_FACTOR_WORK = 4e4, 1e6
 
 
 class SymbolicAnalysis:

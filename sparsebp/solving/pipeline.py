@@ -49,6 +49,8 @@ def optimise(
             answer = diagnosis.verdict(answer) or answer
         if _calls_for_crossover(lp, answer, context, "auto"):
             answer = _crossed_over(lp, answer, context)
+        if answer.failed and context.algebra.chose_augmented and not context.algebra.prefers_gram:
+            answer = _retry_with_gram(postsolve, answer, diagnosis)
         if answer.failed and reduction is not None and reduction.edited:
             answer = _retry_without_presolve(lp, answer, diagnosis, context)
         return answer
@@ -81,11 +83,22 @@ def _retry_without_start(postsolve: Postsolve, diagnosis: Diagnosis) -> Answer:
     return iterate(postsolve, diagnosis, None)
 
 
+def _retry_with_gram(postsolve: Postsolve, failure: Answer, diagnosis: Diagnosis) -> Answer:
+    algebra = postsolve.context.algebra
+    postsolve.context.say("Solving again with the Gram matrix in place of the augmented system")
+    algebra.prefers_gram, algebra.plans = True, dict.fromkeys(algebra.plans)
+    return _retry(postsolve, failure, diagnosis)
+
+
 def _retry_without_presolve(
     lp: Minimisation, failure: Answer, diagnosis: Diagnosis, context: SolveContext
 ) -> Answer:
     context.say("Solving again without presolve")
-    answer = iterate(Postsolve(lp, None, Standardisation(lp), context), diagnosis, None)
+    return _retry(Postsolve(lp, None, Standardisation(lp), context), failure, diagnosis)
+
+
+def _retry(postsolve: Postsolve, failure: Answer, diagnosis: Diagnosis) -> Answer:
+    answer, context = iterate(postsolve, diagnosis, None), postsolve.context
     if answer.in_doubt:
-        answer = refine(lp, answer, context)
+        answer = refine(postsolve.lp, answer, context)
     return failure if context.stalled(answer.status) else answer

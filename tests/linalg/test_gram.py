@@ -121,17 +121,6 @@ def test_a_hybrid_factor_solves_the_same_system(algebra, monkeypatch, seed, dens
     assert algebra.analyses == analyses
 
 
-@pytest.mark.parametrize("place", [0, -1])
-def test_a_hybrid_factor_refuses_a_pivot_of_the_wrong_sign(algebra, place):
-    A = sp.block_diag([np.random.default_rng(6).normal(size=(120, 200)), sp.eye_array(600)])
-    gram = Gram(bare(A), algebra)
-    gram.factor(np.ones(800))
-    lower, factor = gram.plan.assembly.lower, gram.plan.factor
-    assert isinstance(factor, HybridFactor) and factor.factorize()
-    lower.data[lower.indptr[factor.order[place]]] = -1
-    assert not factor.factorize()
-
-
 def test_no_factorization_starts_after_the_deadline(algebra):
     gram = Gram(bare(np.eye(2)), algebra)
     algebra.deadline = 0

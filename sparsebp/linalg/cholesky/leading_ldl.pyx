@@ -11,13 +11,12 @@ and a right-hand side for it, of its own.
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from sparsebp.base.pointers cimport new_reals, reals, start_numpy
+from sparsebp.base.pointers cimport new_integers, new_reals, reals, start_numpy
+from sparsebp.base.team cimport share
 from sparsebp.linalg.cholesky.leading_pattern cimport WIDEST, LeadingPattern
 from sparsebp.linalg.cholesky.supernodes cimport Supernodes, length_of, width_of
-
-from sparsebp.base.team import in_parallel
 
 start_numpy()
 
@@ -28,15 +27,17 @@ cdef class LeadingLDL:
     cdef Supernodes nodes
     cdef int positive
     cdef object held
-    # A vector of all the unknowns for each part, in the order of elimination. The first holds the solution.
+    # For each part: its number of positive pivots, or -1; and a vector of all the unknowns, in their order.
+    cdef int* found
     cdef double* y
+    # The vector that a solve reads, and the one that it writes.
     cdef const double* given
     cdef double* out
 
     def __init__(self, LeadingPattern pattern, int positive):
         """Unknowns numbered below `positive` must get positive pivots, and the others negative; -1 allows any."""
         self.pattern, self.nodes, self.positive = pattern, pattern.nodes, positive
-        self.held = new_reals(pattern.parts * <Py_ssize_t> self.nodes.size, &self.y)
+        self.held = new_integers(pattern.parts, &self.found), new_reals(pattern.parts * <Py_ssize_t> self.nodes.size, &self.y)
 
     def eliminate(self):
         """Take the values of the matrix. Returns the number of positive pivots, or -1 if one cannot be used."""
@@ -44,56 +45,28 @@ cdef class LeadingLDL:
         cdef double *value = pattern.value, *schur = pattern.schur.value
         cdef const double* given = pattern.lower.value
         cdef const int* place = pattern.entry_place
-        cdef Py_ssize_t p, part, entries = pattern.schur.nnz
-        memset(value, 0, sizeof(double) * (self.nodes.offset[self.nodes.count] + pattern.parts * entries))
-        for p in range(pattern.lower.nnz):
-            value[place[p]] = given[p]
-        if pattern.parts == 1:
-            return self.eliminate_part(0)
-        counts = in_parallel(self.eliminate_part, pattern.parts)
-        for part in range(1, pattern.parts):
-            for p in range(entries):
-                schur[p] += schur[part * entries + p]
-        return -1 if min(counts) < 0 else sum(counts)
-
-    cpdef int eliminate_part(self, int part) noexcept:
-        cdef Supernodes nodes = self.nodes
-        cdef double *value = self.pattern.value, *block
-        cdef const int* place = self.pattern.update_place + self.pattern.part_update[part]
-        cdef const int* unknown = self.pattern.unknown
-        cdef Py_ssize_t s, t, width, length
-        cdef int positive = 0
-        cdef bint usable = True
-        cdef double inverse
+        cdef Py_ssize_t p, part, positive = 0, entries = pattern.schur.nnz
         with nogil:
-            for s in range(self.pattern.part_start[part], self.pattern.part_start[part + 1]):
-                block, width, length = value + nodes.offset[s], width_of(nodes, s), length_of(nodes, s)
-                # A constant width lets the compiler unroll.
-                if width == 1:
-                    _eliminate(block, 1, length, place, value)
-                elif width == 2:
-                    _eliminate(block, 2, length, place, value)
-                elif width == 3:
-                    _eliminate(block, 3, length, place, value)
-                else:
-                    _eliminate(block, WIDEST, length, place, value)
-                place += length * (length + 1) // 2
-                for t in range(width):
-                    inverse = block[t * (width + 1)]
-                    positive += inverse > 0
-                    usable &= (0 < fabs(inverse)) & (fabs(inverse) < INFINITY)
-                    usable &= (self.positive < 0) | ((inverse > 0) == (unknown[nodes.first[s] + t] < self.positive))
-        return positive if usable else -1
+            memset(value, 0, sizeof(double) * (self.nodes.offset[self.nodes.count] + pattern.parts * entries))
+            for p in range(pattern.lower.nnz):
+                value[place[p]] = given[p]
+            share(_eliminate_part, <void*> self, pattern.parts)
+            for part in range(1, pattern.parts):
+                for p in range(entries):
+                    schur[p] += schur[part * entries + p]
+        for part in range(pattern.parts):
+            if self.found[part] < 0:
+                return -1
+            positive += self.found[part]
+        return positive
 
     def forward(self, rhs):
-        """Apply L⁻¹, and return the right-hand side for the Schur complement."""
+        """Apply D⁻¹L⁻¹, and return the right-hand side for the Schur complement."""
         cdef Py_ssize_t j, part, size = self.nodes.size, columns = self.nodes.columns
         cdef double* rest
         self.given = reals(rhs, size)
-        if self.pattern.parts == 1:
-            self.forward_part(0)
-        else:
-            in_parallel(self.forward_part, self.pattern.parts)
+        with nogil:
+            share(_forward_part, <void*> self, self.pattern.parts)
         result = new_reals(size - columns, &rest)
         for j in range(columns, size):
             rest[j - columns] = self.given[self.pattern.unknown[j]] + self.y[j]
@@ -102,66 +75,97 @@ cdef class LeadingLDL:
                 rest[j - columns] += self.y[part * size + j]
         return result
 
-    cpdef void forward_part(self, int part) noexcept:
-        cdef Supernodes nodes = self.nodes
+    def backward(self, rest):
+        """The whole solution, from that of the Schur complement and the last `forward`."""
+        cdef Py_ssize_t j, size = self.nodes.size, columns = self.nodes.columns
+        self.given = reals(rest, size - columns)
+        result = new_reals(size, &self.out)
+        for j in range(columns, size):
+            self.out[self.pattern.unknown[j]] = self.given[j - columns]
+        with nogil:
+            share(_backward_part, <void*> self, self.pattern.parts)
+        return result
+
+    cdef void eliminate_part(self, Supernodes nodes, int part) noexcept nogil:
+        cdef double *value = self.pattern.value, *block
+        cdef const int* place = self.pattern.update_place + self.pattern.part_update[part]
+        cdef const int* unknown = self.pattern.unknown
+        cdef Py_ssize_t s, t, width, length
+        cdef int positive = 0
+        cdef bint usable = True
+        cdef double inverse
+        for s in range(self.pattern.part_start[part], self.pattern.part_start[part + 1]):
+            block, width, length = value + nodes.offset[s], width_of(nodes, s), length_of(nodes, s)
+            # A constant width lets the compiler unroll.
+            if width == 1:
+                _eliminate(block, 1, length, place, value)
+            elif width == 2:
+                _eliminate(block, 2, length, place, value)
+            elif width == 3:
+                _eliminate(block, 3, length, place, value)
+            else:
+                _eliminate(block, WIDEST, length, place, value)
+            place += length * (length + 1) // 2
+            for t in range(width):
+                inverse = block[t * (width + 1)]
+                positive += inverse > 0
+                usable &= (0 < fabs(inverse)) & (fabs(inverse) < INFINITY)
+                usable &= (self.positive < 0) | ((inverse > 0) == (unknown[nodes.first[s] + t] < self.positive))
+        self.found[part] = positive if usable else -1
+
+    cdef void forward_part(self, Supernodes nodes, int part) noexcept nogil:
         cdef int begin = self.pattern.part_start[part], end = self.pattern.part_start[part + 1]
         cdef double* y = self.y + part * <Py_ssize_t> nodes.size
         cdef const double *block = self.pattern.value + nodes.offset[begin], *given = self.given
         cdef const int *row = nodes.rows + nodes.row_start[begin], *unknown = self.pattern.unknown
         cdef Py_ssize_t j, s, width, length
-        with nogil:
-            for j in range(nodes.first[begin], nodes.first[end]):
-                y[j] = given[unknown[j]]
-            memset(y + nodes.columns, 0, sizeof(double) * (nodes.size - nodes.columns))
-            for s in range(begin, end):
-                j, width, length = nodes.first[s], width_of(nodes, s), length_of(nodes, s)
-                if width == 1:
-                    _forward(block, 1, length, row, y + j, y)
-                elif width == 2:
-                    _forward(block, 2, length, row, y + j, y)
-                elif width == 3:
-                    _forward(block, 3, length, row, y + j, y)
-                else:
-                    _forward(block, WIDEST, length, row, y + j, y)
-                block, row = block + width * (width + length), row + length
+        for j in range(nodes.first[begin], nodes.first[end]):
+            y[j] = given[unknown[j]]
+        memset(y + nodes.columns, 0, sizeof(double) * (nodes.size - nodes.columns))
+        for s in range(begin, end):
+            j, width, length = nodes.first[s], width_of(nodes, s), length_of(nodes, s)
+            if width == 1:
+                _forward(block, 1, length, row, y + j, y)
+            elif width == 2:
+                _forward(block, 2, length, row, y + j, y)
+            elif width == 3:
+                _forward(block, 3, length, row, y + j, y)
+            else:
+                _forward(block, WIDEST, length, row, y + j, y)
+            block, row = block + width * (width + length), row + length
 
-    def backward(self, rest_):
-        """The whole solution, from that of the Schur complement and the last `forward`."""
-        cdef Py_ssize_t j, part, size = self.nodes.size, columns = self.nodes.columns
-        cdef const double* rest = reals(rest_, size - columns)
-        result = new_reals(size, &self.out)
-        for j in range(columns, size):
-            self.out[self.pattern.unknown[j]] = rest[j - columns]
-        self.given = rest
-        if self.pattern.parts == 1:
-            self.backward_part(0)
-        else:
-            in_parallel(self.backward_part, self.pattern.parts)
-        return result
-
-    cpdef void backward_part(self, int part) noexcept:
-        cdef Supernodes nodes = self.nodes
+    cdef void backward_part(self, Supernodes nodes, int part) noexcept nogil:
         cdef int begin = self.pattern.part_start[part], end = self.pattern.part_start[part + 1]
         cdef double *y = self.y + part * <Py_ssize_t> nodes.size, *out = self.out
         cdef const double* block = self.pattern.value + nodes.offset[end]
         cdef const int *row = nodes.rows + nodes.row_start[end], *unknown = self.pattern.unknown
         cdef Py_ssize_t j, s, width, length
-        with nogil:
-            for j in range(nodes.columns, nodes.size):
-                y[j] = self.given[j - nodes.columns]
-            for s in range(end - 1, begin - 1, -1):
-                j, width, length = nodes.first[s], width_of(nodes, s), length_of(nodes, s)
-                block, row = block - width * (width + length), row - length
-                if width == 1:
-                    _backward(block, 1, length, row, y + j, y)
-                elif width == 2:
-                    _backward(block, 2, length, row, y + j, y)
-                elif width == 3:
-                    _backward(block, 3, length, row, y + j, y)
-                else:
-                    _backward(block, WIDEST, length, row, y + j, y)
-            for j in range(nodes.first[begin], nodes.first[end]):
-                out[unknown[j]] = y[j]
+        memcpy(y + nodes.columns, self.given, sizeof(double) * (nodes.size - nodes.columns))
+        for s in range(end - 1, begin - 1, -1):
+            j, width, length = nodes.first[s], width_of(nodes, s), length_of(nodes, s)
+            block, row = block - width * (width + length), row - length
+            if width == 1:
+                _backward(block, 1, length, row, y + j, y)
+            elif width == 2:
+                _backward(block, 2, length, row, y + j, y)
+            elif width == 3:
+                _backward(block, 3, length, row, y + j, y)
+            else:
+                _backward(block, WIDEST, length, row, y + j, y)
+        for j in range(nodes.first[begin], nodes.first[end]):
+            out[unknown[j]] = y[j]
+
+
+cdef void _eliminate_part(void* factor, int part) noexcept nogil:
+    (<LeadingLDL> factor).eliminate_part((<LeadingLDL> factor).nodes, part)
+
+
+cdef void _forward_part(void* factor, int part) noexcept nogil:
+    (<LeadingLDL> factor).forward_part((<LeadingLDL> factor).nodes, part)
+
+
+cdef void _backward_part(void* factor, int part) noexcept nogil:
+    (<LeadingLDL> factor).backward_part((<LeadingLDL> factor).nodes, part)
 
 
 cdef inline void _eliminate(

@@ -1,7 +1,8 @@
-"""A guard for processes with a cap on memory. OpenBLAS hangs or crashes if its buffers do not fit."""
+"""The memory of the BLAS and of the allocator. Under a cap, OpenBLAS hangs if its buffers do not fit."""
 
 import functools
 import sys
+from contextlib import suppress
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from sparsebp.linalg.cholesky.backends import Backend
 _BLAS_BUFFER = 136 * 2**20
 # The order of a dense matrix that is large enough to make the BLAS start its threads.
 _TRIAL_ORDER = 300
+# Just under the largest block that glibc will keep.
+_KEPT_BLOCK = 31 * 2**20
 
 
 def memory_is_capped() -> bool:
@@ -23,6 +26,16 @@ def memory_is_capped() -> bool:
 
     caps = resource.RLIMIT_AS, resource.RLIMIT_DATA
     return any(resource.getrlimit(cap)[0] != resource.RLIM_INFINITY for cap in caps)
+
+
+@functools.cache
+def keep_freed_memory() -> None:
+    """Have glibc keep an iteration's freed vectors for the next one, which would else fault on every page.
+
+    It keeps blocks of up to the size of the largest that it has seen freed, so one is freed here, untouched.
+    """
+    with suppress(MemoryError):
+        np.empty(_KEPT_BLOCK, np.uint8)
 
 
 @functools.cache

@@ -9,7 +9,7 @@ cimport cython
 from libc.string cimport memset
 from scipy.linalg.cython_blas cimport dgemm, dgemv, dtrsv
 
-from sparsebp.base.pointers cimport new_integers, new_reals, reals, start_numpy
+from sparsebp.base.pointers cimport integers, new_integers, new_reals, reals, start_numpy
 from sparsebp.base.sparse cimport Sparse
 from sparsebp.linalg.cholesky.panels cimport Panels
 from sparsebp.linalg.cholesky.supernodes cimport length_of, width_of
@@ -120,15 +120,16 @@ cdef class PanelLDL:
                     _scatter(work.product + j * strip + i, relative + top + i, strip - i, block + relative[j] * height)
                 top += strip
 
-    def forward(self, y_, int begin, int end, Workspace work):
-        """Apply these panels' share of D⁻¹L⁻¹ to y, in place."""
+    def forward(self, y_, listed, Workspace work):
+        """Apply the listed panels' share of D⁻¹L⁻¹ to y, in place."""
         cdef Panels panels = self.panels
         cdef double *y = reals(y_, panels.size), *block, *own
-        cdef const int* row
-        cdef int s, i, t, width, length, height, one = 1
+        cdef const int *row, *panel = integers(listed, len(listed))
+        cdef int k, count = len(listed), s, i, t, width, length, height, one = 1
         cdef double minus = -1, zero = 0
         with nogil:
-            for s in range(begin, end):
+            for k in range(count):
+                s = panel[k]
                 block, own, row = self.value + panels.offset[s], y + panels.first[s], panels.rows + panels.row_start[s]
                 width, length, height = width_of(panels, s), length_of(panels, s), self._height(s)
                 if width <= NARROW:
@@ -144,15 +145,16 @@ cdef class PanelLDL:
                 for t in range(width):
                     own[t] /= self.pivot[panels.first[s] + t]
 
-    def backward(self, y_, int begin, int end, Workspace work):
-        """Apply these panels' share of L⁻ᵀ to y, in place."""
+    def backward(self, y_, listed, Workspace work):
+        """Apply the listed panels' share of L⁻ᵀ to y, in place."""
         cdef Panels panels = self.panels
         cdef double *y = reals(y_, panels.size), *block, *own
-        cdef const int* row
-        cdef int s, i, width, length, height, one = 1
+        cdef const int *row, *panel = integers(listed, len(listed))
+        cdef int k, count = len(listed), s, i, width, length, height, one = 1
         cdef double minus = -1, plus = 1
         with nogil:
-            for s in range(end - 1, begin - 1, -1):
+            for k in range(count - 1, -1, -1):
+                s = panel[k]
                 block, own, row = self.value + panels.offset[s], y + panels.first[s], panels.rows + panels.row_start[s]
                 width, length, height = width_of(panels, s), length_of(panels, s), self._height(s)
                 for i in range(length):

@@ -69,14 +69,16 @@ cdef class Panels(Supernodes):
         self.update_start = start
 
     def tree(self):
-        """The parent of each panel (`count` for a root), and the flops that computing it takes."""
-        cdef int* parent
-        cdef double* flops
+        """The parent of each panel (`count` for a root), the flops that computing it takes, its width and its size."""
+        cdef int *parent, *widths
+        cdef double *flops, *entries
         cdef int s, q, source, p, width
         result = new_integers(self.count, &parent), new_reals(self.count, &flops)
+        result += new_integers(self.count, &widths), new_reals(self.count, &entries)
         for s in range(self.count):
             parent[s] = self.owner[self.rows[self.row_start[s]]] if length_of(self, s) else self.count
-            width = width_of(self, s)
+            widths[s] = width = width_of(self, s)
+            entries[s] = self.offset[s + 1] - self.offset[s]
             flops[s] = SUPERNODE_COST + <double> width * width * (width + length_of(self, s))
             for q in range(self.update_start[s], self.update_start[s + 1]):
                 source, p = self.update_source[q], self.update_place[q]

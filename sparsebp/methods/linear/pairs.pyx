@@ -15,6 +15,9 @@ cdef double OVERSHOOT = 1.5
 cdef double LEAST_SHIFT = 1e-2
 # The second shift is this share of wᵀs / Σs for w, and of wᵀs / Σw for s. Chosen by trial.
 cdef double BALANCE = 0.2
+# A corrector is tried with this many weights, evenly spaced up to 1.
+cdef enum:
+    WEIGHTS = 4
 
 
 def shift_inside(Bounds bounds, w_, s_, double far):
@@ -42,7 +45,7 @@ def shift_inside(Bounds bounds, w_, s_, double far):
 
 
 cdef class Direction:
-    """dx and du, the dw and ds that follow, and the steps to the boundary of w ≥ 0 and of s ≥ 0."""
+    """dx and du for the right-hand side f, the dw and ds that follow, and the steps to w = 0 and to s = 0."""
 
 
 @cython.final
@@ -50,9 +53,12 @@ cdef class Pairs:
     """The distances w > 0 and their multipliers s > 0. `load` comes first at each point."""
 
     def __init__(self, Bounds bounds, w, s):
+        cdef Py_ssize_t k
         self.bounds, self.w, self.s = bounds, w, s
         self._w, self._s = reals(w, bounds.size), reals(s, bounds.size)
-        self.held = new_reals(3 * bounds.size, &self.w_residual)
+        self.held = new_reals(3 * bounds.size, &self.w_residual), zero_reals(bounds.columns, &self.side)
+        for k in range(bounds.size):
+            self.side[bounds._column[k]] += bounds._sign[k]
         self.over_w, self.over_s = self.w_residual + bounds.size, self.w_residual + 2 * bounds.size
 
     cpdef load(self, x_, z_, scale_):
@@ -100,20 +106,23 @@ cdef class Pairs:
             d[j] += free_term / ((1 + fabs(x[j])) * (1 + fabs(x[j])))
         return result
 
-    cpdef right_hand_side(self, change_):
-        """f = Bᵀ((change - s·w_residual) / w) - z_residual, for the direction that changes w·s by `change`."""
+    cpdef right_hand_side(self, change_, double drift_cost):
+        """f = Bᵀ((change - s·w_residual) / w) - z_residual, for the direction that changes w·s by `change`.
+
+        A column with one bound also bears `drift_cost` for each unit of its distance.
+        """
         cdef const double* change = reals(change_, self.bounds.size)
         cdef Bounds B = self.bounds
         cdef double* f
         result = new_reals(B.columns, &f)
         cdef Py_ssize_t k
         for k in range(B.columns):
-            f[k] = -self.z_residual[k]
+            f[k] = -self.z_residual[k] - drift_cost * self.side[k]
         for k in range(B.size):
             f[B._column[k]] += B._sign[k] * (change[k] - self._s[k] * self.w_residual[k]) * self.over_w[k]
         return result
 
-    cpdef Direction complete(self, change, dx, du):
+    cpdef Direction complete(self, change, f, dx, du):
         """dw = B dx + w_residual, and ds = (change - s·dw) / w."""
         cdef Bounds B = self.bounds
         cdef Direction out = Direction.__new__(Direction)
@@ -128,9 +137,32 @@ cdef class Pairs:
             dw[k] = B._sign[k] * step[B._column[k]] + self.w_residual[k]
             ds[k] = (wanted[k] - self._s[k] * dw[k]) * self.over_w[k]
             primal, dual = max(primal, -dw[k] * self.over_w[k]), max(dual, -ds[k] * self.over_s[k])
-        out.x, out.u, out.change, out.dw, out.ds = dx, du, change, dw, ds
+        out.x, out.u, out.change, out.f, out.dw, out.ds = dx, du, change, f, dw, ds
         out.primal, out.dual = 1 / primal if primal else INFINITY, 1 / dual if dual else INFINITY
         return out
+
+    cpdef Direction longest_between(self, Direction old, Direction new):
+        """Of the directions old + (k/WEIGHTS)(new - old), the one with the largest product of the two steps.
+
+        It is written over `new`, unless it is `old`.
+        """
+        cdef double primal[WEIGHTS - 1]
+        cdef double dual[WEIGHTS - 1]
+        cdef Py_ssize_t k, size = self.bounds.size
+        cdef int weight = WEIGHTS
+        cdef double best = min(new.primal, 1.0) * min(new.dual, 1.0), gained
+        _steps_between(size, self.over_w, old.dw, new.dw, primal)
+        _steps_between(size, self.over_s, old.ds, new.ds, dual)
+        for k in range(WEIGHTS - 1):
+            if (gained := min(primal[k], 1.0) * min(dual[k], 1.0)) > best:
+                best, weight = gained, k + 1
+        if not best > min(old.primal, 1.0) * min(old.dual, 1.0):
+            return old
+        if weight < WEIGHTS:
+            for one, other in zip((old.x, old.u, old.change, old.f, old.held), (new.x, new.u, new.change, new.f, new.held)):
+                _blend(len(one), reals(one, len(one)), reals(other, len(one)), <double> weight / WEIGHTS)
+            new.primal, new.dual = primal[weight - 1], dual[weight - 1]
+        return new
 
     cpdef double total_after(self, Direction d, double primal, double dual) noexcept:
         """Σ (w + primal·dw)(s + dual·ds)."""
@@ -180,3 +212,26 @@ cdef class Pairs:
         for k in range(self.bounds.size):
             self._w[k] += primal * d.dw[k]
             self._s[k] += dual * d.ds[k]
+
+
+cdef void _steps_between(
+    Py_ssize_t size, const double* inverse, const double* old, const double* new, double* steps
+) noexcept nogil:
+    """The step to the boundary for each weight below 1, given the inverses of the values."""
+    cdef double rate[WEIGHTS - 1]
+    cdef double start, slope
+    cdef Py_ssize_t k, t
+    for t in range(WEIGHTS - 1):
+        rate[t] = 0
+    for k in range(size):
+        start, slope = -old[k] * inverse[k], (old[k] - new[k]) * inverse[k]
+        for t in range(WEIGHTS - 1):
+            rate[t] = max(rate[t], start + slope * ((t + 1.0) / WEIGHTS))
+    for t in range(WEIGHTS - 1):
+        steps[t] = 1 / rate[t] if rate[t] else INFINITY
+
+
+cdef void _blend(Py_ssize_t size, const double* old, double* new, double weight) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(size):
+        new[k] = old[k] + weight * (new[k] - old[k])

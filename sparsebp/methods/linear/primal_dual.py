@@ -2,11 +2,11 @@
 
 Rescale the quadratic transformation [21] by an estimate s > 0 of the reduced costs, so G = D(w) D(s)⁻¹, put
 τ = 1, and replace c by c - σμ/w: then [14, 15] is the primal-dual Newton direction. The start and the
-second-order corrector are Mehrotra's (1992), and the centrality correctors Gondzio's (1996). For a QP, G⁻¹
-gains Q, and c is the gradient.
+second-order corrector are Mehrotra's (1992), and the centrality correctors Gondzio's (1996), weighted as
+by Colombo and Gondzio (2008). For a QP, G⁻¹ gains Q, and c is the gradient.
 
-An iteration factors once, or again with more regularization if its direction cannot be refined. The start
-need not be feasible. Constants with no other source were chosen by trial.
+Only the direction that is taken is refined. An iteration factors once, or again with more regularization if
+that fails. The start need not be feasible. Constants with no other source were chosen by trial.
 """
 
 import math
@@ -32,9 +32,12 @@ _LEAST_PROXIMAL, _MOST_PROXIMAL = 1e-13, 1e-5
 # A free column has G⁻¹ = weight·μ / (1 + |x|)². There μ counts as at least _LEAST_MU, which keeps G finite.
 _LEAST_FREE_WEIGHT, _MOST_FREE_WEIGHT, _LEAST_MU = 1e-2, 1e4, 1e-14
 # When a direction is this many times too inexact, one of these two terms grows by the second factor.
-_INEXACT, _REGULARIZATION_GROWTH = 30, 100
-# A direction may leave this share of the rows' residual.
-_SOLVE_ACCURACY = 1e-2
+_INEXACT, _REGULARIZATION_GROWTH = 5, 100
+# A direction may leave this share of the rows' residual, or of one that is worth the second share of the gap.
+_SOLVE_ACCURACY, _GAP_SHARE = 0.1, 0.3
+# A column with one bound gets this many times σμ as a cost away from it. Where the optimal face is unbounded,
+# that stops x from drifting until rounding spoils the rows. Ipopt damps its barrier terms likewise.
+_DRIFT_COST = 1e-4
 # Complementarity below this share of the tolerance has converged.
 _CONVERGED = 0.1
 # Centrality correctors allowed, for a factorization that costs fewer than so many solves; and for any other.
@@ -42,7 +45,7 @@ _CORRECTORS, _MOST_CORRECTORS = ((6, 1), (15, 2), (40, 3)), 6
 # The second-order term is damped if the step falls below this share of min(predictor's step, _SHORT_STEP).
 _DAMPING_SHARE, _SHORT_STEP = 0.5, 0.2
 # A step this long leaves a centrality corrector too little to gain.
-_LONG_STEP = 0.9
+_LONG_STEP = 0.8
 # Such a corrector aims at the step _TRIAL_FACTOR·step + _TRIAL_INCREMENT.
 _TRIAL_FACTOR, _TRIAL_INCREMENT = 1.5, 0.2
 # It moves the products w·s to between these multiples of the target, as Gondzio does.
@@ -62,18 +65,14 @@ class _Tuning(NamedTuple):
     fraction: float
     # Where only one corrector pays, a step this long gets none.
     long_step: float
-    # The share of the gap that may stand in for the tolerance, in the accuracy of a direction.
-    gap_share: float
     # Where a QP's multipliers must grow by many orders, its gap rises for long before it falls.
     patience: float
     # Steps within this ratio are made equal: otherwise Q dx brings a dual residual back.
     equal_ratio: float
 
 
-_LINEAR = _Tuning(centring=4, fraction=0.95, long_step=0.7, gap_share=0.0, patience=30.0, equal_ratio=1.0)
-_QUADRATIC = _Tuning(
-    centring=2, fraction=0.99, long_step=0.35, gap_share=0.3, patience=100.0, equal_ratio=0.9
-)
+_LINEAR = _Tuning(centring=4, fraction=0.95, long_step=0.7, patience=30.0, equal_ratio=1.0)
+_QUADRATIC = _Tuning(centring=2, fraction=0.99, long_step=0.35, patience=100.0, equal_ratio=0.9)
 
 
 class PrimalDual:
@@ -86,7 +85,7 @@ class PrimalDual:
         self.bounds = Bounds(model.lower, model.upper)
         tuning = _LINEAR if model.diagonal is None else _QUADRATIC
         self._centring, self._fraction, self._long_step = tuning.centring, tuning.fraction, tuning.long_step
-        self._gap_share, self._equal_ratio = tuning.gap_share, tuning.equal_ratio
+        self._equal_ratio = tuning.equal_ratio
         self.patience = tuning.patience
         self._free_weight, self._proximal = _LEAST_FREE_WEIGHT, _LEAST_PROXIMAL
 
@@ -122,7 +121,7 @@ class PrimalDual:
         gap = pairs.total + pairs.residual_gap + weighted_sum(self._rows, u)
         unit = model.unit
         size = objective_size(objective, unit)
-        tol = max(self._tol, self._gap_share * min(gap / size, 1.0))
+        tol = max(self._tol, _GAP_SHARE * min(gap / size, 1.0))
         floor = accuracy_floor(tol, size, norm(u))
         self._accuracy = _SOLVE_ACCURACY * max(length, floor)
         if model.diagonal is not None and pairs.total < _CONVERGED * self._tol * size:
@@ -135,9 +134,8 @@ class PrimalDual:
         mu = pairs.total / count if count else 0.0
         while True:
             self.gram.factor(self._inverse_metric(mu))
-            direction = self._direction(pairs.change_to(0.0), count > 0)
-            if count:
-                direction = self._correct(direction, mu)
+            direction = self._direction(pairs.change_to(0.0), 0.0)
+            direction = self._refined(self._correct(direction, mu) if count else direction)
             inexact = self.gram.squared_error > (_INEXACT * self._accuracy) ** 2
             if not (inexact and count and self._raise_regularization()):
                 break
@@ -166,21 +164,27 @@ class PrimalDual:
         free_term = max(mu, _LEAST_MU) * self._free_weight
         return self.pairs.inverse_metric(self.x, self._proximal, free_term, self.model.diagonal)
 
-    def _direction(self, change: Vector, unrefined: bool = False) -> Direction:
+    def _direction(self, change: Vector, drift_cost: float) -> Direction:
         """The Newton direction that removes the residuals and changes the products w·s by `change`."""
-        accuracy = math.inf if unrefined else self._accuracy
-        dx, du = self.gram.solve(self.pairs.right_hand_side(change), self._rows, accuracy)
-        return self.pairs.complete(change, dx, du)
+        f = self.pairs.right_hand_side(change, drift_cost)
+        dx, du = self.gram.solve(f, self._rows, math.inf)
+        return self.pairs.complete(change, f, dx, du)
+
+    def _refined(self, direction: Direction) -> Direction:
+        f, dx, du = direction.f, direction.x, direction.u
+        changed = self.gram.refine(f, self._rows, dx, du, self._accuracy)
+        return self.pairs.complete(direction.change, f, dx, du) if changed else direction
 
     def _correct(self, affine: Direction, mu: float) -> Direction:
         """Mehrotra's corrector, then Gondzio's for as long as they lengthen the step."""
         pairs, primal, dual = self.pairs, min(affine.primal, 1.0), min(affine.dual, 1.0)
         share = min(pairs.total_after(affine, primal, dual) / (pairs.total or 1.0), 1.0)
         target = mu * share**self._centring
-        best = self._direction(pairs.change_to(target, affine, 1.0))
+        drift_cost = _DRIFT_COST * target
+        best = self._direction(pairs.change_to(target, affine, 1.0), drift_cost)
         if min(best.primal, best.dual) < _DAMPING_SHARE * min(primal, dual, _SHORT_STEP):
             # The second-order term misleads when the predictor was cut very short.
-            best = self._direction(pairs.change_to(target, affine, primal * dual))
+            best = self._direction(pairs.change_to(target, affine, primal * dual), drift_cost)
         for _ in range(self._correctors):
             primal, dual = min(best.primal, 1.0), min(best.dual, 1.0)
             if min(primal, dual) > (self._long_step if self._correctors == 1 else _LONG_STEP):
@@ -188,11 +192,9 @@ class PrimalDual:
             trial_w = min(_TRIAL_FACTOR * primal + _TRIAL_INCREMENT, 1.0)
             trial_s = min(_TRIAL_FACTOR * dual + _TRIAL_INCREMENT, 1.0)
             low, high = _LEAST_PRODUCT * target, _MOST_PRODUCT * target
-            candidate = self._direction(pairs.change_into(low, high, best, trial_w, trial_s))
-            gained, before = min(candidate.primal, 1.0) * min(candidate.dual, 1.0), primal * dual
-            if gained > before:
-                best = candidate
-            if gained < _LEAST_GAIN * before:
+            candidate = self._direction(pairs.change_into(low, high, best, trial_w, trial_s), drift_cost)
+            best = pairs.longest_between(best, candidate)
+            if min(best.primal, 1.0) * min(best.dual, 1.0) < _LEAST_GAIN * primal * dual:
                 break
         return best
 

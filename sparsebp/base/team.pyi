@@ -1,0 +1,3 @@
+from collections.abc import Callable
+
+def in_parallel(task: Callable[[int], object], parts: int) -> None: ...
