@@ -9,7 +9,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 # No -march=native, so that a wheel runs anywhere. No fast-math: the kernels rely on infinities and NaN.
-FLAGS = [] if os.name == "nt" else ["-O3", "-g0"]
+# They read neither errno nor the exception flags, and without those the compiler can remove more branches.
+FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
 if os.environ.get("SPARSEBP_SANITIZE"):
     # For .ci/sanitize. Python's own -fwrapv would hide an index that overflows. UBSan traps, and ASan
     # reports the trap with its line: beside ASan, GCC's UBSan cannot write its findings to a file.

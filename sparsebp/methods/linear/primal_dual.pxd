@@ -8,8 +8,8 @@ from sparsebp.methods.linear.pairs cimport Direction, Pairs
 
 cdef double _FAR, _LEAST_PROXIMAL, _MOST_PROXIMAL, _LEAST_FREE_WEIGHT, _MOST_FREE_WEIGHT, _LEAST_MU
 cdef double _INEXACT, _REGULARIZATION_GROWTH, _SOLVE_ACCURACY, _CONVERGED, _DAMPING_SHARE, _SHORT_STEP
-cdef double _LONG_STEP, _TRIAL_FACTOR, _TRIAL_INCREMENT, _LEAST_PRODUCT, _MOST_PRODUCT, _LEAST_GAIN
-cdef double _BOUNDARY_MARGIN, _GAP_SHARE, _DRIFT_COST
+cdef double _LONG_STEP, _FAIR_STEP, _TRIAL_FACTOR, _TRIAL_INCREMENT, _LEAST_PRODUCT, _MOST_PRODUCT, _LEAST_GAIN
+cdef double _BOUNDARY_MARGIN, _GAP_SHARE, _DRIFT_COST, _EXHAUSTED, _LAST_PATIENCE
 
 
 @cython.final
@@ -21,7 +21,7 @@ cdef class PrimalDual:
     cdef readonly double patience
     cdef object _algebra, _rows
     cdef double _tol, _free_weight, _proximal, _accuracy
-    cdef double _centring, _fraction, _long_step, _equal_ratio
+    cdef double _centring, _fraction, _equal_ratio
     cdef int _correctors
 
     @cython.locals(length=double, primal=double, objective=double, unit=double, size=double, gap=double)

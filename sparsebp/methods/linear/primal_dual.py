@@ -28,7 +28,7 @@ from sparsebp.standard.linear import StandardForm
 # A bound this many times further away than the size of x says nothing about the scale of the start.
 _FAR = 1e3
 # G⁻¹ gains proximal / (1 + |x|), which keeps G finite where s vanishes.
-_LEAST_PROXIMAL, _MOST_PROXIMAL = 1e-13, 1e-5
+_LEAST_PROXIMAL, _MOST_PROXIMAL = 1e-11, 1e-5
 # A free column has G⁻¹ = weight·μ / (1 + |x|)². There μ counts as at least _LEAST_MU, which keeps G finite.
 _LEAST_FREE_WEIGHT, _MOST_FREE_WEIGHT, _LEAST_MU = 1e-2, 1e4, 1e-14
 # When a direction is this many times too inexact, one of these two terms grows by the second factor.
@@ -38,14 +38,16 @@ _SOLVE_ACCURACY, _GAP_SHARE = 0.1, 0.3
 # A column with one bound gets this many times σμ as a cost away from it. Where the optimal face is unbounded,
 # that stops x from drifting until rounding spoils the rows. Ipopt damps its barrier terms likewise.
 _DRIFT_COST = 1e-4
-# Complementarity below this share of the tolerance has converged.
+# Complementarity or a residual below this share of the tolerance has converged.
 _CONVERGED = 0.1
+# Once an LP's gap is below this share of the tolerance, steps that gain nothing are given up this soon.
+_EXHAUSTED, _LAST_PATIENCE = 1e-3, 8
 # Centrality correctors allowed, for a factorization that costs fewer than so many solves; and for any other.
 _CORRECTORS, _MOST_CORRECTORS = ((6, 1), (15, 2), (40, 3)), 6
 # The second-order term is damped if the step falls below this share of min(predictor's step, _SHORT_STEP).
 _DAMPING_SHARE, _SHORT_STEP = 0.5, 0.2
-# A step this long leaves a centrality corrector too little to gain.
-_LONG_STEP = 0.8
+# A step this long leaves a centrality corrector too little to gain; the second, where only one pays.
+_LONG_STEP, _FAIR_STEP = 0.8, 0.7
 # Such a corrector aims at the step _TRIAL_FACTOR·step + _TRIAL_INCREMENT.
 _TRIAL_FACTOR, _TRIAL_INCREMENT = 1.5, 0.2
 # It moves the products w·s to between these multiples of the target, as Gondzio does.
@@ -63,16 +65,14 @@ class _Tuning(NamedTuple):
     centring: int
     # A step goes at least this share of the way to the boundary.
     fraction: float
-    # Where only one corrector pays, a step this long gets none.
-    long_step: float
     # Where a QP's multipliers must grow by many orders, its gap rises for long before it falls.
     patience: float
     # Steps within this ratio are made equal: otherwise Q dx brings a dual residual back.
     equal_ratio: float
 
 
-_LINEAR = _Tuning(centring=4, fraction=0.95, long_step=0.7, patience=30.0, equal_ratio=1.0)
-_QUADRATIC = _Tuning(centring=2, fraction=0.99, long_step=0.35, patience=100.0, equal_ratio=0.9)
+_LINEAR = _Tuning(centring=4, fraction=0.95, patience=30.0, equal_ratio=1.0)
+_QUADRATIC = _Tuning(centring=2, fraction=0.99, patience=100.0, equal_ratio=0.9)
 
 
 class PrimalDual:
@@ -84,7 +84,7 @@ class PrimalDual:
         self.model, self._algebra, self._tol = model, algebra, tol
         self.bounds = Bounds(model.lower, model.upper)
         tuning = _LINEAR if model.diagonal is None else _QUADRATIC
-        self._centring, self._fraction, self._long_step = tuning.centring, tuning.fraction, tuning.long_step
+        self._centring, self._fraction = tuning.centring, tuning.fraction
         self._equal_ratio = tuning.equal_ratio
         self.patience = tuning.patience
         self._free_weight, self._proximal = _LEAST_FREE_WEIGHT, _LEAST_PROXIMAL
@@ -121,12 +121,14 @@ class PrimalDual:
         gap = pairs.total + pairs.residual_gap + weighted_sum(self._rows, u)
         unit = model.unit
         size = objective_size(objective, unit)
-        tol = max(self._tol, _GAP_SHARE * min(gap / size, 1.0))
+        tol = max(_CONVERGED * self._tol, _GAP_SHARE * min(gap / size, 1.0))
         floor = accuracy_floor(tol, size, norm(u))
         self._accuracy = _SOLVE_ACCURACY * max(length, floor)
         if model.diagonal is not None and pairs.total < _CONVERGED * self._tol * size:
             # Only residuals are left to remove, and equal steps cannot raise them.
             self._equal_ratio = 0.0
+        if model.diagonal is None and gap < _EXHAUSTED * self._tol * size:
+            self.patience = _LAST_PATIENCE
         return Iterate(x, u, objective * unit, max(primal, pairs.primal), pairs.dual, gap / size, step)
 
     def advance(self) -> Iterate:
@@ -187,7 +189,7 @@ class PrimalDual:
             best = self._direction(pairs.change_to(target, affine, primal * dual), drift_cost)
         for _ in range(self._correctors):
             primal, dual = min(best.primal, 1.0), min(best.dual, 1.0)
-            if min(primal, dual) > (self._long_step if self._correctors == 1 else _LONG_STEP):
+            if min(primal, dual) > (_FAIR_STEP if self._correctors == 1 else _LONG_STEP):
                 break
             trial_w = min(_TRIAL_FACTOR * primal + _TRIAL_INCREMENT, 1.0)
             trial_s = min(_TRIAL_FACTOR * dual + _TRIAL_INCREMENT, 1.0)
