@@ -3,8 +3,10 @@ import pytest
 import scipy.sparse as sp
 
 from sparsebp.base.sparse import Sparse
+from sparsebp.linalg.assembly import Assembly
 from sparsebp.linalg.cholesky.backends import BACKENDS
 from sparsebp.linalg.cholesky.hybrid import HybridFactor
+from sparsebp.linalg.elimination import Elimination
 from sparsebp.linalg.gram import Gram
 from sparsebp.linalg.state import LinearAlgebra, OutOfTime
 
@@ -48,17 +50,35 @@ def test_new_values_reuse_the_analysis(algebra, rows, density, supernodal):
     assert (algebra.analyses, algebra.factorizations) == (1, 3)
 
 
-@pytest.mark.parametrize("dense_columns", [0, 2])
-def test_listed_products_give_the_same_matrix(algebra, dense_columns):
+@pytest.mark.parametrize(("rows", "columns", "density"), [(400, 900, 0.004), (330, 400, 1.0)])
+@pytest.mark.parametrize("kept", [[], [3, 50]])
+def test_the_assembled_matrix_with_listed_products_and_with_too_many_to_list(rows, columns, density, kept):
     rng = np.random.default_rng(5)
-    A = np.hstack([random_matrix(rng, 400, 900, 0.004), rng.normal(size=(400, dense_columns))])
-    d = 10 ** rng.uniform(-3, 3, A.shape[1])
-    plain, listed = Gram(bare(A), algebra), Gram(bare(A), algebra, constant=True)
-    for gram in (plain, listed):
-        gram.factor(d)
-    assert listed.plan.kept.size == dense_columns
-    np.testing.assert_allclose(listed.plan.assembly.lower.data, plain.plan.assembly.lower.data, atol=1e-9)
-    assert_solves(listed, A, d, rng)
+    A, d = random_matrix(rng, rows, columns, density), 10 ** rng.uniform(-3, 3, columns)
+    g = np.where(np.isin(np.arange(columns), kept), 0, 1 / d)
+    assembly = Assembly(bare(A), *bare(A).transpose(), None, np.array(kept, np.int32))
+    assembly.list_places()
+    assembly.load_hessian()
+    assembly.fill(d, g)
+    expected = np.block([[A * g @ A.T, A[:, kept]], [A[:, kept].T, -np.diag(d[kept])]])
+    np.testing.assert_allclose(assembly.lower.as_scipy().toarray(), np.tril(expected), atol=1e-8)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_products_with_lines_of_every_length(threads):
+    rng = np.random.default_rng(7)
+    A = (rng.random((130, 2100)) < rng.random(2100) ** 6) * rng.normal(size=(130, 2100))
+    A[5], kept = 0, np.arange(0, 2100, 7, dtype=np.int32)
+    elimination = Elimination(bare(A), *bare(A).transpose(), None, kept, threads)
+    elimination.load_values()
+    d, f, dx, g, du = 1 + rng.random(2100), *rng.normal(size=(2, 2100)), *rng.normal(size=(2, 130))
+    inverse = elimination.load_diagonal(d)
+    np.testing.assert_allclose(elimination.reduce(f, g), np.append(g - A @ (inverse * f), -f[kept]))
+    expanded = np.where(inverse > 0, inverse * (f + A.T @ du), dx)
+    np.testing.assert_allclose(elimination.expand(f, np.append(du, dx[kept])), expanded)
+    left = np.append(g - A @ dx - 0.5 * du, (d * dx - A.T @ du - f)[kept])
+    residual, size = elimination.residual(f, g, dx, du, 0.5)
+    np.testing.assert_allclose([*residual, size], [*left, left @ left])
 
 
 @pytest.mark.parametrize("rows", [10, 150])

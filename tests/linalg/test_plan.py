@@ -1,4 +1,4 @@
-"""A candidate system that does not fit must not end the search for one that does."""
+"""The choice of a system and an ordering. A candidate that does not fit must not end the search."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,7 @@ import sparsebp
 from sparsebp.base.sparse import Sparse
 from sparsebp.linalg import plan
 from sparsebp.linalg.cholesky.limits import IndexLimit
+from sparsebp.linalg.cholesky.supernodal import SupernodalFactor
 from sparsebp.linalg.state import LinearAlgebra
 
 
@@ -60,3 +61,43 @@ def test_the_cause_is_raised_when_nothing_fits(monkeypatch):
     monkeypatch.setattr(plan, "Assembly", too_large)
     with pytest.raises(MemoryError, match="32-bit"):
         plan.choose_plan(bare(pairs(40, 30)), None, LinearAlgebra())
+
+
+def covering(rows, columns, per_row=3):
+    """Minimise a sum subject to rows ≥ 1, each on a few random columns."""
+    rng = np.random.default_rng(1)
+    places = np.repeat(np.arange(rows), per_row), rng.integers(columns, size=per_row * rows)
+    A = sp.csc_array((rng.uniform(1, 2, per_row * rows), places), (rows, columns))
+    return sparsebp.Problem(rng.uniform(1, 2, columns), A, row_lower=1)
+
+
+def test_many_rows_take_the_augmented_system():
+    result = sparsebp.solve(covering(2000, 400), presolve=False)
+    assert (result.status, result.factor["code"]) == ("optimal", "sparsebp")
+    whole = sparsebp.solve(covering(2000, 400), presolve=False, factor="cholmod")
+    assert whole.factor["cholmod_share"] == 1 and whole.objective == pytest.approx(result.objective)
+
+
+def test_many_columns_leave_the_gram_matrix_with_cholmod():
+    result = sparsebp.solve(covering(300, 4000, 80), presolve=False)
+    assert (result.status, result.analyses) == ("optimal", 1) and result.factor["cholmod_share"] > 0.9
+
+
+@pytest.mark.parametrize("method", ["primal-dual", "stable"])
+def test_a_solve_that_fails_on_the_augmented_system_goes_back_to_the_gram_matrix(monkeypatch, method):
+    problem, log = covering(1200, 300, 4), []
+    expected = sparsebp.solve(problem, presolve=False)
+    assert expected.factor["code"] == "sparsebp"
+    monkeypatch.setattr(SupernodalFactor, "factorize", lambda self: False)
+    result = sparsebp.solve(problem, method, presolve=False, crossover="off", log=log.append)
+    assert result.status == "optimal" and result.objective == pytest.approx(expected.objective)
+    assert any("again with the Gram matrix" in line for line in log)
+
+
+def test_a_cube_is_dissected_where_there_is_metis(monkeypatch):
+    path, one = sp.diags_array([1.0, -1.0], offsets=[0, -1], shape=(24, 23)), sp.eye_array(24)
+    axes = [(path, one, one), (one, path, one), (one, one, path)]
+    A = bare(sp.hstack([sp.kron(a, sp.kron(b, c), "csc") for a, b, c in axes]))
+    dissected = plan.choose_plan(A, None, LinearAlgebra()).symbolic.tree.flops
+    monkeypatch.setattr(plan, "has_metis", lambda: False)
+    assert dissected < 0.9 * plan.choose_plan(A, None, LinearAlgebra()).symbolic.tree.flops

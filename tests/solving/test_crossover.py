@@ -7,6 +7,8 @@ import pytest
 
 import sparsebp
 from sparsebp import Basis, InputError, Problem
+from sparsebp.linalg.state import Breakdown
+from sparsebp.methods.linear.primal_dual import PrimalDual
 from sparsebp.model.problem import rebuilt
 
 from ..families import FAMILIES, Case
@@ -18,7 +20,7 @@ from .test_netlib import SLOW
 # Every point between (1, 0) and (0, 1) is optimal.
 EDGE = Problem([1, 1], [[1, 1], [1, -1]], [1, -5], [None, 5])
 # Without presolve the default method stalls here, since the costs agree to eight digits.
-STALLING = FAMILIES["costs-nearly-equal"](18)
+NEARLY_TIED = FAMILIES["costs-nearly-equal"](18)
 
 
 def test_only_on_leaves_the_middle_of_an_optimal_face():
@@ -31,13 +33,26 @@ def test_only_on_leaves_the_middle_of_an_optimal_face():
     assert_basic(EDGE, result)
 
 
-def test_auto_finishes_a_stalled_solve_and_says_so_where_off_fails():
+def test_auto_finishes_a_stalled_solve_and_says_so_where_off_fails(monkeypatch):
+    class Stalling:
+        def __init__(self, *arguments):
+            self._method, self._steps = PrimalDual(*arguments), iter(range(2))
+
+        def __getattr__(self, name):
+            return getattr(self._method, name)
+
+        def advance(self):
+            if next(self._steps, None) is None:
+                raise Breakdown("the iterates stopped improving")
+            return self._method.advance()
+
+    monkeypatch.setattr("sparsebp.solving.interior.PrimalDual", Stalling)
     lines = []
-    result = sparsebp.solve(STALLING.problem, presolve=False, log=lines.append)
-    assert STALLING.judge(result.status, result.objective) == "right"
+    result = sparsebp.solve(NEARLY_TIED.problem, presolve=False, log=lines.append)
+    assert NEARLY_TIED.judge(result.status, result.objective) == "right"
     assert (result.finished_by, result.method) == ("crossover", "primal-dual")
     assert any("finished by crossover" in line for line in lines)
-    result = sparsebp.solve(STALLING.problem, presolve=False, crossover="off")
+    result = sparsebp.solve(NEARLY_TIED.problem, presolve=False, crossover="off")
     assert (result.status, result.finished_by, result.pivots) == ("numerical_error", "interior", 0)
 
 
