@@ -42,7 +42,8 @@ cdef class LeadingLDL:
     def eliminate(self):
         """Take the values of the matrix. Returns the number of positive pivots, or -1 if one cannot be used."""
         cdef LeadingPattern pattern = self.pattern
-        cdef double *value = pattern.value, *schur = pattern.schur.value
+        cdef double* value = pattern.value
+        cdef double* schur = value + self.nodes.offset[self.nodes.count]
         cdef const double* given = pattern.lower.value
         cdef const int* place = pattern.entry_place
         cdef Py_ssize_t p, part, positive = 0, entries = pattern.schur.nnz
