@@ -2,7 +2,7 @@
 
 The elimination tree gives the column counts of L, and `cholesky/costs.pyx` the work that follows from them.
 
-    definite        CHOLMOD, with or without supernodes; our loop takes the short columns first, if that pays
+    definite        CHOLMOD; but unless it is tiny, our loop takes the short columns first
     any other       our loop for the short columns, and our supernodal LDLᵀ for the rest
 
 With `factor="cholmod"`, CHOLMOD takes every matrix whole. It has supernodes only for a definite one.
@@ -73,7 +73,10 @@ class SymbolicAnalysis:
         if self.supernodal and self._trailing.columns:
             self.tree.sort_children()
             self._divide()
-        threads = self._algebra.threads_for(self._leading.solve / _THREAD_SOLVE_WORK)
+        # Each thread clears and adds a Schur complement of its own, which must not outweigh its work.
+        schur_entries = min(self._trailing.entries, self._lower.nnz + self._leading.flops / 2)
+        most = min(self._leading.solve / _THREAD_SOLVE_WORK, 2 + self._leading.work / (1 + schur_entries))
+        threads = self._algebra.threads_for(most)
         return HybridFactor(
             self._lower, self.tree, self._marks, self._positive, threads, self._trailing_factor
         )

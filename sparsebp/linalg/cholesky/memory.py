@@ -53,8 +53,9 @@ def claim_blas_buffers(backend: Backend, threads: int) -> None:
 def load_scipy_blas() -> None:
     """Load it on first use, which spares small solves its import. Under a cap, also map its buffer."""
     if capped := memory_is_capped():
-        # As it loads, it maps a buffer for each core.
-        np.empty((1 + allowed_cores()) * _BLAS_BUFFER, np.uint8)
+        # As it loads, it maps one more for each core.
+        buffers = 1 if "scipy.linalg.blas" in sys.modules else 1 + allowed_cores()
+        np.empty(buffers * _BLAS_BUFFER, np.uint8)
     from scipy.linalg.blas import dgemm
 
     rescan()

@@ -36,8 +36,10 @@ cdef class Panels(Supernodes):
                 length[count] = whole.first[s + 1] - first[count + 1] + length_of(whole, s)
                 count += 1
         self.lay_out(whole.size, count, first, length)
+        self.held.append(new_integers(count, &self.head))
         for t in range(count):
             s, p = whole.owner[first[t]], self.row_start[t]
+            self.head[t] = self.owner[whole.first[s]]
             for j in range(first[t + 1], whole.first[s + 1]):
                 self.rows[p], p = j, p + 1
             memcpy(self.rows + p, whole.rows + whole.row_start[s], sizeof(int) * length_of(whole, s))
@@ -69,7 +71,10 @@ cdef class Panels(Supernodes):
         self.update_start = start
 
     def tree(self):
-        """The parent of each panel (`count` for a root), the flops that computing it takes, its width and its size."""
+        """The parent of each panel (`count` for a root), the flops that computing it takes, its width and its size.
+
+        All children of a supernode hang from its first panel. Only so is each subtree a run of panels.
+        """
         cdef int *parent, *widths
         cdef double *flops, *entries
         cdef int s, q, source, p, width
@@ -77,6 +82,8 @@ cdef class Panels(Supernodes):
         result += new_integers(self.count, &widths), new_reals(self.count, &entries)
         for s in range(self.count):
             parent[s] = self.owner[self.rows[self.row_start[s]]] if length_of(self, s) else self.count
+            if parent[s] < self.count and self.head[parent[s]] != self.head[s]:
+                parent[s] = self.head[parent[s]]
             widths[s] = width = width_of(self, s)
             entries[s] = self.offset[s + 1] - self.offset[s]
             flops[s] = SUPERNODE_COST + <double> width * width * (width + length_of(self, s))

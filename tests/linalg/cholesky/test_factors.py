@@ -7,6 +7,8 @@ import scipy.sparse as sp
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.threads import single_threaded
 from sparsebp.linalg import symbolic
+from sparsebp.linalg.cholesky.elimination_tree import EliminationTree
+from sparsebp.linalg.cholesky.panels import Panels
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.linalg.symbolic import SymbolicAnalysis
 
@@ -88,3 +90,20 @@ def test_a_bad_pivot_is_refused_and_leaves_no_trace(eager_threads, place, factor
     lower.data[entry] = good
     assert solver.factorize()
     np.testing.assert_allclose(matrix @ solver.solve(np.ones(lower.rows)), 1)
+
+
+def test_every_subtree_is_a_run_of_panels():
+    """Threads take such runs without waiting. Here two children meet different panels of one supernode."""
+    filled = np.zeros((900, 900))
+    for block, rows in ((range(200), range(400, 430)), (range(200, 400), range(800, 830))):
+        filled[np.ix_([*block, *rows], block)] = 1
+    filled[400:, 400:] = 1
+    lower = sp.csc_array(np.tril(filled))
+    lower = Sparse(900, lower.indptr, lower.indices, lower.data)
+    tree = EliminationTree(lower, np.arange(900, dtype=np.int32))
+    counts = np.diff(lower.indptr)
+    parents = np.append(lower.indices[lower.indptr[:-2] + 1], np.int32(900))
+    assert tree.nonzeros == counts.sum()
+    above = Panels(lower, parents, counts).tree()[0]
+    assert above.size > 6
+    assert all((above[panel:parent] <= parent).all() for panel, parent in enumerate(above))
