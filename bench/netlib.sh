@@ -16,5 +16,5 @@ if [ "$source" != "$(cat "$out/source.cksum" 2>/dev/null)" ]; then
 fi
 
 "$python" -m sparsebp bench netlib --solvers primal-dual,stable,dikin,highs-simplex,highs-ipx,highs-hipo \
-    --time-limit 120 --repeat 4 --out "$out"
+    --time-limit 30 --repeat 4 --out "$out"
 "$python" -m sparsebp report "$out"
