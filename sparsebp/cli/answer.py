@@ -16,8 +16,9 @@ FORMAT_VERSION = 1
 _RESULT_KEYS = (
     *("status", "message", "objective", "method", "iterations", "primal_residual", "dual_residual"),
     *("gap", "tol", "analyses", "factorizations", "backend", "factor", "finished_by", "pivots"),
+    "integrator",
 )
-_CODES = {"cholmod": "CHOLMOD", "sparsebp": "sparsebp", "cholmod+sparsebp": "CHOLMOD and sparsebp"}
+_CODES = {"cholmod": "CHOLMOD", "sparsebp": "sparsebp", "superlu": "SuperLU", "mumps": "MUMPS"}
 _READERS = {
     "highs": "its own reader",
     "sparsebp": "given sparsebp's arrays",
@@ -65,17 +66,19 @@ def as_text(
             f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, gap {result.gap:.1e}"
         )
     lines["Method"] = result.method
+    if result.integrator is not None:
+        lines["Integrator"] = result.integrator
     lines["Iterations"] = str(result.iterations)
     if result.finished_by == "crossover":
         pivots = f"{result.pivots} pivot{'' if result.pivots == 1 else 's'}"
         lines["Finished by"] = f"crossover, with {pivots} in {seconds['crossover']:.3f} s"
     lines["Factor"] = f"analyses {result.analyses}, factorizations {result.factorizations}"
-    if result.factor is not None and result.factor["code"] in _CODES:
-        lines["Factor"] += f", by {_CODES[result.factor['code']]}"
-        lines["CHOLMOD"] = f"{result.factor['cholmod_share']:.1%} of the flops, through {result.backend}"
-    elif result.factor is not None and result.factor["code"] == "mumps":
-        ranks = result.factor["ranks"]
-        lines["Factor"] += f", by MUMPS with {ranks} rank{'' if ranks == 1 else 's'}"
+    if (factor := result.factor) is not None and factor["code"] != "none":
+        lines["Factor"] += f", by {' and '.join(_CODES[code] for code in factor['code'].split('+'))}"
+        if "ranks" in factor:
+            lines["Factor"] += f" with {factor['ranks']} rank{'' if factor['ranks'] == 1 else 's'}"
+        else:
+            lines["CHOLMOD"] = f"{factor['cholmod_share']:.1%} of the flops, through {result.backend}"
     lines["Seconds"] = f"{seconds['total']:.3f} ({parts})"
     if check is not None:
         lines["Cross-check"] = _describe(check)

@@ -14,7 +14,7 @@ from sparsebp.base.interrupts import deferring_ctrl_c
 from sparsebp.cli import basis_files
 from sparsebp.cli.answer import as_json, as_text
 from sparsebp.cli.terminal import EXIT_CODES, INTERRUPTED, OutputLost, show, tell, warn
-from sparsebp.model.options import CROSSOVERS, FACTORS, METHODS, TRANSFORMS, parse_options
+from sparsebp.model.options import CROSSOVERS, FACTORS, INTEGRATORS, METHODS, parse_options, transform_from
 
 if TYPE_CHECKING:
     from sparsebp.model.nonlinear import NonlinearProblem
@@ -38,7 +38,7 @@ EXAMPLES = {
 }
 # The flags that reach `sparsebp.solve` as keywords of the same name.
 _KEYWORDS = (
-    *("method", "transform", "tau", "step", "alpha", "slack_free"),
+    *("method", "transform", "integrator", "tau", "step", "alpha", "slack_free"),
     *("tol", "time_limit", "max_iterations", "threads", "factor", "presolve", "explain", "polish", "start"),
 )
 
@@ -47,7 +47,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="an MPS, QPS, LP or .nl file, plain or compressed; - is standard input")
     add("--method", choices=METHODS, help=f"default: {METHODS[0]}")
-    add("--transform", choices=TRANSFORMS, help="for stable and newton")
+    add(
+        "--transform",
+        type=transform_from,
+        metavar="NAME",
+        help="for stable and newton: exponential, quadratic, or a power of the distance from 1 to 2",
+    )
+    add(
+        "--integrator",
+        choices=INTEGRATORS,
+        help="for stable; default: auto, integrals where euler cannot work",
+    )
     add("--tau", type=float, metavar="X", help="for stable and newton: fix tau; default: chosen at each step")
     add("--step", type=float, metavar="H", help="run the paper's iteration as it is, with this fixed step")
     add("--alpha", type=_numbers, metavar="A", help="for newton: one number, or A,B,... for each variable")

@@ -14,7 +14,7 @@ from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
 from sparsebp.model.basis import BasisStatus
 from sparsebp.model.nonlinear import NonlinearProblem
-from sparsebp.model.options import FACTORS, METHODS, TRANSFORMS, parse_options
+from sparsebp.model.options import FACTORS, INTEGRATORS, METHODS, POWERS, parse_options, transform_from
 from sparsebp.model.result import Result, Status
 
 # Each status within its range of solve_result_num: solved, infeasible, unbounded, limit, failure.
@@ -55,7 +55,8 @@ _NUMBERS = {
 }
 _WORDS = {
     "method": f"one of {', '.join(METHODS)}",
-    "transform": f"{' or '.join(TRANSFORMS)}, for stable and newton",
+    "transform": f"{', '.join(POWERS)} or a power from 1 to 2, for stable and newton",
+    "integrator": f"one of {', '.join(INTEGRATORS)}, for stable",
     "start": "a solution file or basis file to start from",
     "crossover": "auto, on (1) or off (0): end an LP at a vertex, with the suffix sstatus",
     "factor": f"the code that factors: one of {', '.join(FACTORS)}",
@@ -124,7 +125,7 @@ def _value(name: str, text: str) -> Any:
     if name == "crossover":
         return _CROSSOVERS.get(text.lower(), text.lower())
     if name in _WORDS:
-        return text
+        return transform_from(text) if name == "transform" else text
     if name in _SWITCHES and text.lower() in _TRUTHS:
         return _TRUTHS[text.lower()]
     try:

@@ -12,6 +12,7 @@ import numpy as np
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
 from sparsebp.interfaces.common import refuse_integers, solve_for_library
+from sparsebp.model.options import parse_options
 from sparsebp.model.problem import Problem
 from sparsebp.model.result import Culprit, Result, Status
 
@@ -38,8 +39,6 @@ _CONDITIONS = {
 # Keywords of `Model.solve` that ask for a file. The others that concern files only say how to write them.
 _FILES = ("problem_fn", "solution_fn", "basis_fn", "warmstart_fn", "keep_files")
 _WITHOUT_EFFECT = ("io_api", "explicit_coordinate_names", "set_names", "slice_size", "progress")
-# Our options that crossover may not follow.
-_WITHOUT_CROSSOVER = {"step", "slack_free", "alpha", "transform"}
 
 
 class _Name(StrEnum):
@@ -95,7 +94,7 @@ def solve(
     if not relax:
         refuse_integers(problem, "pass relax=True")
     # These users read prices, and polishing alone often fails to sharpen those of a degenerate LP.
-    if problem.Q is None and not _WITHOUT_CROSSOVER & options.keys():
+    if problem.Q is None and not parse_options(options).needs_functions:
         options.setdefault("crossover", "on")
     with _log(options.get("log") or (print if log_to_console else None), log_fn) as log:
         result = solve_for_library(problem, {**options, "log": log})

@@ -44,6 +44,8 @@ _TALL, _MANY_PRODUCTS, _PRODUCTS_PER_ENTRY = 1.3, 30_000, 2
 # It may eliminate a row before its columns, and then needs more refinement. So it must save this factor, or
 # the second one once a solve has failed with it.
 _AUGMENTED_MARGIN, _WARY_MARGIN = 1.2, 100
+# The paper's methods leave their own Gram matrix only for a system that saves this factor.
+_GRAM_MARGIN = 4
 # The same for the condensed form, which eliminates every row first.
 _CONDENSED_MARGIN = 3
 # A dense column has more entries than this, and this many times the average.
@@ -99,6 +101,8 @@ def choose_plan(A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: boo
     in_cholmod = algebra.factor == "cholmod"
     long = planner.long_columns() if convex else None
     margin = _WARY_MARGIN if algebra.prefers_gram else _AUGMENTED_MARGIN
+    if algebra.prefers_cholmod and convex and H is None:
+        return _plan_for_cholmod(planner, long)
     if long is not None and not in_cholmod and planner.favours_augmented(long):
         planner.consider(long, margin)
         if planner.repays(min(planner.products(planner.in_hessian_or_dense), A.rows**2 / 2)):
@@ -114,6 +118,34 @@ def choose_plan(A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: boo
         planner.consider_condensed()
     planner.consider_dissection()
     algebra.chose_augmented |= planner.chosen().margin == _AUGMENTED_MARGIN
+    if algebra.prefers_cholmod and (planner.chosen().kept.size or not convex):
+        algebra.explain("our own LDL' takes part in a system with a Hessian, which is indefinite")
+    return planner.chosen()
+
+
+def _plan_for_cholmod(planner: "_Planner", long: Mask | None) -> Plan:
+    """The Gram matrix itself, unless another system costs several times less."""
+    A, algebra = planner.A, planner.algebra
+    margin, least = _WARY_MARGIN if algebra.prefers_gram else _GRAM_MARGIN, _least_work(planner.counts)
+    others = [columns for columns in (planner.dense, long) if columns is not None]
+    # A Gram matrix that may be huge is formed only once the others have shown that it has a chance.
+    affordable = least < _GRAM_MARGIN * _COSTLY * A.nnz
+    if affordable:
+        planner.consider(planner.in_hessian)
+    for columns in others:
+        if planner.repays(margin * A.nnz):
+            planner.consider(columns, margin)
+    if not affordable and least < planner.work:
+        planner.consider(planner.in_hessian)
+    if planner.best is None or planner.best.symbolic.tree.nonzeros > MOST_ENTRIES:
+        planner.consider(planner.counts > 1, margin)
+    planner.consider_dissection()
+    if not planner.chosen().symbolic.definite:
+        algebra.chose_augmented = True
+        algebra.explain(
+            f"our own LDL' takes a system with {planner.chosen().kept.size} long columns as unknowns, "
+            f"since the Gram matrix would cost over {margin:g} times as much"
+        )
     return planner.chosen()
 
 
@@ -221,7 +253,8 @@ class _Planner:
                 small = lower.rows <= _SMALL
                 order = np.arange(lower.rows, dtype=np.int32)[::-1] if small else minimum_fill(lower)
             order = _rows_after_columns(order, self.A, kept, before_rows)
-        return SymbolicAnalysis(lower, self.A.rows if self.convex else None, order, self.algebra)
+        positive = self.A.rows if self.convex else None
+        return SymbolicAnalysis(lower, positive, order, self.algebra, self.algebra.prefers_cholmod)
 
     def _before_rows(self) -> Mask:
         """The kept columns that must be eliminated before their rows."""

@@ -1,6 +1,7 @@
 """Per-solve state of the linear algebra: the CHOLMOD binding, thread count, deadline and counters."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Any
@@ -37,6 +38,9 @@ class LinearAlgebra:
     threads: int | None = None
     # The option of that name.
     factor: str = "auto"
+    # The paper's methods leave a definite matrix to CHOLMOD, whole, and prefer the Gram matrix to other systems.
+    prefers_cholmod: bool = False
+    log: Callable[[str], object] | None = None
     deadline: float = math.inf
     ctrl_c: CtrlC = field(default_factory=CtrlC)
     analyses: int = 0
@@ -45,6 +49,8 @@ class LinearAlgebra:
     seconds: float = 0.0
     flops: float = 0.0
     cholmod_flops: float = 0.0
+    superlu_flops: float = 0.0
+    _explained: set[str] = field(default_factory=set)
     # Whether a plan has preferred an augmented system to the Gram one, and whether later ones should not.
     chose_augmented: bool = False
     prefers_gram: bool = False
@@ -54,6 +60,11 @@ class LinearAlgebra:
     @property
     def backend_name(self) -> str:
         return (self.backend or ScikitSparse).name
+
+    @property
+    def settings(self) -> tuple[object, ...]:
+        """What a plan depends on, beside the pattern."""
+        return self.factor, self.prefers_cholmod, self.threads
 
     def blas_threads(self) -> int:
         return self.threads or default_threads()
@@ -96,16 +107,33 @@ class LinearAlgebra:
             claim_mumps_blas_buffer()
         return MumpsFactor(lower, order, positive, 1 if capped else self.threads or 1)
 
+    def explain(self, why: str) -> None:
+        """Tell the log, once, why CHOLMOD does not take a matrix."""
+        if self.log is not None and why not in self._explained:
+            self._explained.add(why)
+            self.log(f"Factor: {why}")
+
+    def count_superlu(self, flops: float) -> None:
+        self.explain("SuperLU takes a matrix that is not symmetric")
+        self.factorizations += 1
+        self.flops += flops
+        self.superlu_flops += flops
+
     def reset_counters(self) -> None:
         self.analyses = self.factorizations = 0
         self.chose_augmented = self.prefers_gram = False
-        self.seconds = self.flops = self.cholmod_flops = 0.0
+        self.seconds = self.flops = self.cholmod_flops = self.superlu_flops = 0.0
+        self._explained.clear()
 
     def who_factored(self) -> dict[str, Any]:
         """The `factor` of a result."""
-        if self.factor == "mumps":
-            code = "mumps" if self.factorizations else "none"
-            return {"code": code, "cholmod_share": 0.0, "ranks": self.mumps_ranks()}
-        share = self.cholmod_flops / self.flops if self.flops else 0.0
-        codes = ["cholmod"] * (share > 0) + ["sparsebp"] * (self.cholmod_flops < self.flops)
-        return {"code": "+".join(codes) or "none", "cholmod_share": share}
+        flops = {
+            "cholmod": self.cholmod_flops,
+            "mumps" if self.factor == "mumps" else "sparsebp": self.flops
+            - self.cholmod_flops
+            - self.superlu_flops,
+            "superlu": self.superlu_flops,
+        }
+        code = "+".join(name for name, count in flops.items() if count > 0) or "none"
+        factor = {"code": code, "cholmod_share": self.cholmod_flops / self.flops if self.flops else 0.0}
+        return factor | {"ranks": self.mumps_ranks()} if self.factor == "mumps" else factor

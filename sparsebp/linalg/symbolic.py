@@ -5,6 +5,7 @@ The elimination tree gives the column counts of L, and `cholesky/costs.pyx` the 
     definite        CHOLMOD; but unless it is tiny, our loop takes the short columns first
     any other       our loop for the short columns, and our supernodal LDLᵀ for the rest
 
+For the paper's methods, CHOLMOD takes a definite matrix whole.
 With `factor="cholmod"`, CHOLMOD takes every matrix whole. It has supernodes only for a definite one.
 With `factor="mumps"`, MUMPS takes every matrix whole.
 """
@@ -36,14 +37,21 @@ _THREAD_SOLVE_WORK, _THREAD_FACTOR_WORK = 4e4, 1e6
 class SymbolicAnalysis:
     """The matrix has `positive` positive pivots, on its first unknowns; None if that is not known.
 
-    Without an `order`, the minimum degree or fill ordering is taken.
+    Without an `order`, the minimum degree or fill ordering is taken. With `whole`, a definite matrix
+    goes to CHOLMOD undivided.
     """
 
     def __init__(
-        self, lower: Sparse, positive: int | None, order: Indices | None, algebra: LinearAlgebra
+        self,
+        lower: Sparse,
+        positive: int | None,
+        order: Indices | None,
+        algebra: LinearAlgebra,
+        whole: bool = False,
     ) -> None:
         self._lower, self._positive, self._algebra = lower, positive, algebra
         self.definite = positive == lower.rows
+        self._whole = algebra.factor != "auto" or (whole and self.definite)
         self._in_mumps = algebra.factor == "mumps"
         self._in_cholmod = (self.definite and not self._in_mumps) or algebra.factor == "cholmod"
         algebra.check_time()
@@ -56,7 +64,7 @@ class SymbolicAnalysis:
         self._divide()
 
     def _divide(self) -> None:
-        whole = self._algebra.factor != "auto" or self._analysed is not None
+        whole = self._whole or self._analysed is not None
         marks, leading, trailing = divide(self.tree, True, 0) if whole else divide(self.tree, self.definite)
         if not (self._in_cholmod or whole) and 0 < trailing.flops < _LEAST_TRAILING_FLOPS:
             marks, leading, trailing = divide(self.tree, False, math.inf)

@@ -32,6 +32,8 @@ class Iterate:
     step: float = 0.0
     # Multipliers that the method suspects of proving infeasibility.
     ray: Vector | None = None
+    # The τ of the step that led here. A Newton step on the rows has 1.
+    tau: float = 1.0
 
     @property
     def error(self) -> float:

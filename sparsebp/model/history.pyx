@@ -8,7 +8,9 @@ from sparsebp.model.result import Iteration
 cdef object allocate = object.__new__
 
 
-def iteration(number, double objective, double primal, double dual, double gap, double step, double seconds):
+def iteration(
+    number, double objective, double primal, double dual, double gap, double step, double seconds, double tau
+):
     row = allocate(Iteration)
     set_field(row, "number", number)
     set_field(row, "objective", objective)
@@ -17,4 +19,7 @@ def iteration(number, double objective, double primal, double dual, double gap, 
     set_field(row, "gap", gap)
     set_field(row, "step", step)
     set_field(row, "seconds", seconds)
+    set_field(row, "tau", tau)
+    set_field(row, "x", None)
+    set_field(row, "u", None)
     return row

@@ -15,7 +15,11 @@ from sparsebp.model.result import Iteration
 METHODS = ("primal-dual", "stable", "dikin", "newton")
 CROSSOVERS = ("auto", "on", "off")
 FACTORS = ("auto", "cholmod", "mumps")
-TRANSFORMS = ("exponential", "quadratic")
+INTEGRATORS = ("auto", "euler", "integrals")
+# The power P of θ = w^P that each named transformation has [21, 22].
+POWERS = {"exponential": 2.0, "quadratic": 1.0}
+# A name, a power, or the functions θ and θ' of a distance to a bound [20].
+TransformOption = str | float | tuple[Callable[[Any], Any], Callable[[Any], Any]]
 _DEFAULT_TOL = {"primal-dual": 1e-8, "stable": 1e-7, "dikin": 1e-7, "newton": 1e-7}
 # The methods that each option means something to.
 _APPLIES_TO = {
@@ -24,6 +28,7 @@ _APPLIES_TO = {
     "step": ("stable", "newton"),
     "alpha": ("newton",),
     "slack_free": ("stable",),
+    "integrator": ("stable",),
 }
 # The built-in types come first, since the test for an abstract one is slow.
 _REAL, _WHOLE = (float, int, Real), (int, Integral)
@@ -43,8 +48,9 @@ class Options:
     """The keywords of `solve`. None leaves the choice to the solver."""
 
     method: str = METHODS[0]
-    # A name, or the functions θ and θ' of a distance to a bound [20].
-    transform: str | tuple[Callable[[Any], Any], Callable[[Any], Any]] | None = None
+    transform: TransformOption | None = None
+    # How `stable` follows [14]. `auto` takes the first integrals on an LP where Euler's steps cannot work.
+    integrator: str | None = None
     tau: float | None = None
     step: float | None = None
     # A number, or one for each variable [43].
@@ -93,9 +99,19 @@ class Options:
     def _check_parameter(self, name: str, value: Any) -> None:
         if name == "transform" and isinstance(value, tuple | list):
             if len(value) != 2 or not all(map(callable, value)):
-                raise InputError("transform must be a name, or the pair of functions θ and θ'")
+                raise InputError("transform must be a name, a power, or the pair of functions θ and θ'")
         elif name == "transform":
-            _choice(name, value, TRANSFORMS)
+            power = isinstance(value, _REAL) and not isinstance(value, bool) and 1 <= value <= 2
+            if not (power or (isinstance(value, str) and value in POWERS)):
+                raise InputError(
+                    f"transform must be one of {', '.join(POWERS)}, or a power from 1 to 2, not {value!r}"
+                )
+        elif name == "integrator":
+            _choice(name, value, INTEGRATORS)
+            if value == "integrals" and (self.step is not None or self.slack_free):
+                raise InputError(
+                    "integrator must be euler with step or slack_free, which ask for Euler's steps"
+                )
         elif name == "alpha" and not (as_vector(name, value) > 0).all():
             raise InputError("alpha must be positive")
         # With a fixed step, τ = 0 is the neutrally stable method that the paper compares with.
@@ -108,14 +124,7 @@ class Options:
     def needs_functions(self) -> bool:
         """Whether even an LP takes the path of an NLP, as written and without presolve."""
         per_variable = self.alpha is not None and np.ndim(self.alpha) > 0
-        own_transform = self.transform is not None and not isinstance(self.transform, str)
-        return self.step is not None or self.slack_free or per_variable or own_transform
-
-    @property
-    def converges_linearly(self) -> bool:
-        """Whether a slow form of a method was asked for, so that its iteration limit is no stall."""
-        slow_transform = self.method == "stable" and self.transform == "quadratic"
-        return slow_transform or self.tau is not None or self.alpha is not None
+        return self.step is not None or self.slack_free or per_variable
 
     @property
     def tolerance(self) -> float:
@@ -123,6 +132,14 @@ class Options:
 
 
 _KNOWN = [option.name for option in fields(Options)]
+
+
+def transform_from(word: str) -> str | float:
+    """The option `transform`, as typed: a power, or else a name."""
+    try:
+        return float(word)
+    except ValueError:
+        return word
 
 
 def parse_options(keywords: dict[str, Any]) -> Options:

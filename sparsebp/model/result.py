@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import zip_longest
 from typing import Any
 
 from sparsebp.base.arrays import Vector
@@ -48,6 +49,10 @@ class Iteration:
         gap: The relative gap.
         step: The length of the step that led here.
         seconds: The time since the solve began.
+        tau: The τ of that step, the rate at which it reduced the violation of the rows.
+        x: In a callback, the value of each of the model's columns. None in `Result.history`, and in an
+            auxiliary problem.
+        u: Likewise the multipliers of the rows, signed as `Result.row_duals`.
     """
 
     number: int
@@ -57,6 +62,19 @@ class Iteration:
     gap: float
     step: float
     seconds: float
+    tau: float | None = None
+    x: Vector | None = field(default=None, repr=False, compare=False)
+    u: Vector | None = field(default=None, repr=False, compare=False)
+
+
+def _unpickle_iteration(row: Iteration, state: list[Any]) -> None:
+    """A pickle of an earlier release lacks the last fields."""
+    for name, value in zip_longest(Iteration.__slots__, state):
+        object.__setattr__(row, name, value)
+
+
+# Before Python 3.11.4, `dataclass` would replace a method of this name.
+Iteration.__setstate__ = _unpickle_iteration  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,6 +139,8 @@ class Result:
         factor: The `code` that did the factorizations, and the `cholmod_share` of their arithmetic.
             With MUMPS, also the number of its `ranks`.
         basis: The optimal `Basis`, after `crossover="on"` or a start from a basis. Otherwise None.
+        integrator: How `stable` followed its differential equation: `euler` or `integrals`. None for the
+            other methods.
     """
 
     status: Status
@@ -150,3 +170,4 @@ class Result:
     pivots: int = 0
     factor: dict[str, Any] | None = None
     basis: Basis | None = field(default=None, repr=False)
+    integrator: str | None = None

@@ -9,7 +9,7 @@ from sparsebp.model.options import parse_options
 from sparsebp.model.problem import Minimisation, Problem, minimisation
 from sparsebp.model.result import NONCONVEX, Result
 from sparsebp.solving.context import SolveContext
-from sparsebp.solving.kinds import is_nonconvex, require_linear_for_crossover
+from sparsebp.solving.kinds import is_nonconvex, require_linear_for_options
 
 
 def solve(problem: Problem | NonlinearProblem, method: str | None = None, **options: Any) -> Result:
@@ -19,8 +19,8 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
         problem: The model, which is left unchanged.
         method: `primal-dual` (the default), `stable`, `newton` or `dikin`.
         **options: Any of `tol`, `time_limit`, `max_iterations`, `start`, `threads`, `factor`, `log`,
-            `callback`, `presolve`, `polish`, `crossover`, `explain`, `transform`, `tau`, `step`, `alpha`
-            and `slack_free`. The manual's page on options describes each.
+            `callback`, `presolve`, `polish`, `crossover`, `explain`, `transform`, `integrator`, `tau`,
+            `step`, `alpha` and `slack_free`. The manual's page on options describes each.
 
     Returns:
         The answer. Look at its `status` first, since a solve that fails raises nothing.
@@ -36,7 +36,7 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
     context = SolveContext(parse_options({"method": method, **options}))
     with context.under_way():
         algebraic = problem.algebraic()
-        require_linear_for_crossover(algebraic, context.options)
+        require_linear_for_options(algebraic, context.options)
         if algebraic is not None:
             lp = minimisation(algebraic)
             if is_nonconvex(lp, context):

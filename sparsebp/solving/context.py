@@ -1,8 +1,9 @@
 """What all the stages of one solve share: the options, the clock, Ctrl-C, the log and the history."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
@@ -39,6 +40,14 @@ _UNEXPLAINED = {
 }
 
 
+# Takes a point and its multipliers from one form of a model to another.
+Locate = Callable[[Vector, Vector], tuple[Vector, Vector]]
+
+
+def _unchanged(x: Vector, u: Vector) -> tuple[Vector, Vector]:
+    return x, u
+
+
 def status_after(stop: BaseException) -> Status:
     """The status of a solve that `OutOfTime` or `KeyboardInterrupt` has ended."""
     return Status.INTERRUPTED if isinstance(stop, KeyboardInterrupt) else Status.TIME_LIMIT
@@ -51,7 +60,8 @@ class SolveContext:
         self.algebra = algebra or LinearAlgebra()
         threads = options.threads
         self.algebra.threads = min(threads, available_cores()) if threads and threads > 1 else threads
-        self.algebra.factor = options.factor
+        self.algebra.factor, self.algebra.log = options.factor, options.log
+        self.algebra.prefers_cholmod = options.factor == "auto" and options.method != "primal-dual"
         # Before the clock starts, and whether or not a matrix will need it.
         self._ranks = self.algebra.mumps_ranks() if options.factor == "mumps" else 0
         self.algebra.reset_counters()
@@ -67,6 +77,10 @@ class SolveContext:
         # -1 when the user maximises: methods always minimise.
         self.sense = 1.0
         self.iterations, self._starting = 0, True
+        self._to_user: Locate | None = _unchanged
+        # That of the first run of `stable`, and whether that run is a form that is slow without being stuck.
+        self.integrator: str | None = None
+        self.converges_linearly = False
 
     @contextmanager
     def under_way(self) -> Iterator[None]:
@@ -87,9 +101,19 @@ class SolveContext:
         """An auxiliary problem's iterations count, but its objective is not the user's."""
         sense, self.sense = self.sense, 1.0
         try:
-            yield
+            with self.reformulated(None):
+                yield
         finally:
             self.sense = sense
+
+    @contextmanager
+    def reformulated(self, restore: Locate | None) -> Iterator[None]:
+        """Another model is solved. `restore` takes its points to the user's; None if nothing does."""
+        before, self._to_user = self._to_user, self._to_user and restore
+        try:
+            yield
+        finally:
+            self._to_user = before
 
     @property
     def iterations_left(self) -> int | None:
@@ -101,37 +125,51 @@ class SolveContext:
         limited = status == Status.ITERATION_LIMIT and self.iterations_left is None
         return limited or status == Status.NUMERICAL_ERROR
 
-    def begin_method(self) -> None:
-        self._starting = True
+    def begin_method(self, integrator: str = "euler") -> None:
+        """`integrator` matters only to `stable`."""
+        self._starting, name = True, self.options.method
+        if name == "stable":
+            self.integrator = self.integrator or integrator
+            name += f" with the integrator {integrator}"
         if self._ranks:
-            ranks = "1 rank" if self._ranks == 1 else f"{self._ranks} ranks"
-            self.say(f"Method: {self.options.method}, on MUMPS with {ranks}")
+            self.say(f"Method: {name}, on MUMPS with {self._ranks} rank{'s' * (self._ranks > 1)}")
         elif self.options.log is not None:
             # The choice between the two is made later, for each matrix.
-            own = "our own LDL' or " if self.options.factor == "auto" else ""
+            own = "our own LDL' or " if self.options.factor == "auto" and name == "primal-dual" else ""
             loaded = self.algebra.backend
             binding = "" if loaded is None else f" through {loaded.name}{passed_over()}"
-            self.say(f"Method: {self.options.method}, on {own}CHOLMOD{binding}")
+            self.say(f"Method: {name}, on {own}CHOLMOD{binding}")
 
-    def report(self, point: Iterate) -> Status | None:
-        """Record and log an iterate. Returns the reason to stop, if there is one."""
+    def report(self, point: Iterate, locate: Locate | None = None) -> Status | None:
+        """Record and log an iterate. Returns the reason to stop, if there is one.
+
+        `locate` takes its x and u to the model that is being solved, if they are not there already.
+        """
         # A starting point is no iteration.
         starting, self._starting = self._starting, False
         self.iterations += not starting
         objective, seconds = self.sense * point.objective, perf_counter() - self._started
-        row = iteration(self.iterations, objective, point.primal, point.dual, point.gap, point.step, seconds)
+        measures = point.primal, point.dual, point.gap, point.step
+        row = iteration(self.iterations, objective, *measures, seconds, point.tau)
         if not (starting and self.history):
             self.history.append(row)
         if self.options.log is not None:
             if starting:
                 self.say(_HEADER)
-            measures = " ".join(f"{v:9.2e}" for v in (point.primal, point.dual, point.gap, point.step))
-            self.say(f"{row.number:5d} {row.objective:17.9e} {measures} {row.seconds:8.2f}")
-        asked = not starting and self.options.callback is not None and self.options.callback(row)
+            columns = " ".join(f"{measure:9.2e}" for measure in measures)
+            self.say(f"{row.number:5d} {row.objective:17.9e} {columns} {row.seconds:8.2f}")
+        callback = None if starting else self.options.callback
+        asked = callback is not None and callback(self._with_point(row, point, locate))
         if asked or self.algebra.ctrl_c.presses:
             return Status.INTERRUPTED
         # Without rows there may be no factorization to look at the clock.
         return Status.TIME_LIMIT if perf_counter() >= self.algebra.deadline else None
+
+    def _with_point(self, row: Iteration, point: Iterate, locate: Locate | None) -> Iteration:
+        if self._to_user is None:
+            return row
+        x, y = self._to_user(*(locate or _unchanged)(point.x, point.u))
+        return replace(row, x=x.copy(), u=times(self.sense, y))
 
     def _warn_of_alpha(self, problem: BaseProblem) -> None:
         """Without a fixed step, newton does not always take α as it is given."""
@@ -168,6 +206,7 @@ class SolveContext:
             status=status,
             message="; ".join(filter(None, (cause, _MESSAGES[status], advice))),
             method=self.options.method,
+            integrator=self.integrator,
             iterations=self.iterations,
             pivots=self.pivots,
             tol=self.tol,

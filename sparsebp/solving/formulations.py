@@ -57,9 +57,10 @@ def _solve_separated(
     def holds(answer: Answer) -> bool:
         return not _restored(lp, separation, answer, context).failed
 
-    answer = optimise(separation.lp, context, start)
-    if answer.status == Status.OPTIMAL and answer.basis is None and not holds(answer):
-        answer = refine(separation.lp, answer, context, holds)
+    with context.reformulated(separation.restore):
+        answer = optimise(separation.lp, context, start)
+        if answer.status == Status.OPTIMAL and answer.basis is None and not holds(answer):
+            answer = refine(separation.lp, answer, context, holds)
     restored = replace(_restored(lp, separation, answer, context), pivoted=answer.pivoted)
     if answer.basis is not None and (context.options.crossover == "on" or restored.failed):
         from sparsebp.solving.crossover import from_basis

@@ -1,12 +1,16 @@
 """One run of an interior method on the standard form of an LP or a convex QP."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from sparsebp.methods.driver import Iterate, Method, drive
 from sparsebp.methods.linear.dikin import Dikin
 from sparsebp.methods.linear.primal_dual import PrimalDual
-from sparsebp.methods.linear.stable import Stable
+from sparsebp.methods.linear.stable import Stable, suits_euler
+from sparsebp.methods.transforms import Transform
+from sparsebp.model.options import Options
 from sparsebp.model.result import Status
 from sparsebp.solving.answer import Answer, origin
 from sparsebp.solving.context import SolveContext
@@ -28,7 +32,8 @@ def run_method(postsolve: Postsolve, judge: Judge, tol: float) -> Answer:
         return answer.status if answer else None
 
     method = method_for(postsolve.form.model, context, tol)
-    outcome = drive(method, status_of, context.report, context.iterations_left)
+    report = partial(context.report, locate=postsolve.restore)
+    outcome = drive(method, status_of, report, context.iterations_left)
     if verdicts:
         return verdicts[0]
     best = postsolve(outcome.best.x, outcome.best.u) if outcome.best else origin(postsolve.lp, tol)
@@ -36,12 +41,30 @@ def run_method(postsolve: Postsolve, judge: Judge, tol: float) -> Answer:
 
 
 def method_for(model: StandardForm, context: SolveContext, tol: float) -> Method:
-    options = context.options
+    options, algebra = context.options, context.algebra
+    transform = options.transform or "exponential"
+    method: Method
+    if options.method == "stable" and _follows_integrals(model, options):
+        from sparsebp.methods.linear.stable_flow import StableFlow
+
+        context.begin_method("integrals")
+        return StableFlow(model, algebra, tol, transform, options.tau)
     context.begin_method()
     if options.method == "newton":
         from sparsebp.methods.linear.newton import Newton
 
-        return Newton(model, context.algebra, replace(options, tol=tol))
-    if options.method == "stable":
-        return Stable(model, context.algebra, tol, str(options.transform or "exponential"), options.tau)
-    return (Dikin if options.method == "dikin" else PrimalDual)(model, context.algebra, tol)
+        method = Newton(model, algebra, replace(options, tol=tol))
+    elif options.method == "stable":
+        method = Stable(model, algebra, tol, transform, options.tau)
+    else:
+        method = (Dikin if options.method == "dikin" else PrimalDual)(model, algebra, tol)
+    context.converges_linearly |= method.patience == math.inf
+    return method
+
+
+def _follows_integrals(model: StandardForm, options: Options) -> bool:
+    """Only an LP has them. They are the default where Euler's steps cannot grow."""
+    if model.diagonal is not None or options.integrator == "euler":
+        return False
+    slow = options.tau is not None or not suits_euler(Transform(options.transform or "exponential"))
+    return slow or options.integrator == "integrals"

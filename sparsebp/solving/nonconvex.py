@@ -169,7 +169,7 @@ class _CertificateSearch:
         context, options = self._context, self._context.options
         context.say(f"Auxiliary problem, for a certificate: {title}")
         if options.needs_functions:
-            context.options = replace(options, slack_free=False, alpha=None, transform=None)
+            context.options = replace(options, slack_free=False, alpha=None)
         try:
             with context.auxiliary():
                 answer = decide(auxiliary, context)

@@ -75,7 +75,7 @@ def _crossed_over(lp: Minimisation, answer: Answer, context: SolveContext) -> An
 
 def _is_unsettled(answer: Answer, context: SolveContext) -> bool:
     """A failure, an unconfirmed optimum, or the method's own iteration limit where that means a stall."""
-    return answer.in_doubt or (context.stalled(answer.status) and not context.options.converges_linearly)
+    return answer.in_doubt or (context.stalled(answer.status) and not context.converges_linearly)
 
 
 def _retry_without_start(postsolve: Postsolve, diagnosis: Diagnosis) -> Answer:

@@ -45,6 +45,11 @@ class Postsolve:
         """A point of `lp`, in the standard form."""
         return self.form.carry(*(start if self.reduction is None else self.reduction.carry(*start)))
 
+    def restore(self, x: Vector, u: Vector) -> Point:
+        """The inverse of `carry`."""
+        point = self.form.restore(x, u)
+        return point if self.reduction is None else self.reduction.restore(*point)
+
     def __call__(self, x: Vector, u: Vector) -> Answer:
         """A point of the standard form, audited on `lp`."""
         point, tol = self.form.restore(x, u), self.context.tol

@@ -160,10 +160,9 @@ class _Correction:
 
     def report(self, point: Iterate) -> Status | None:
         """The log shows the user's objective, beside the errors of the magnified problem."""
-        model = self._form.model
-        return self._context.report(
-            replace(point, objective=model.unit * model.evaluate(self.moved(point)[0])[0])
-        )
+        model, (x, u) = self._form.model, self.moved(point)
+        shown = replace(point, x=x, u=u, objective=model.unit * model.evaluate(x)[0])
+        return self._context.report(shown, self._form.restore)
 
     def judge(self, point: Iterate) -> Status | None:
         """Ends the round once the answer is confirmed, or the magnified problem gains no more digits."""

@@ -14,7 +14,7 @@ from sparsebp.model.problem import Minimisation, Problem, minimisation, rebuilt
 from sparsebp.model.result import Result, Status
 from sparsebp.solving.context import SolveContext
 from sparsebp.solving.fixed_pattern import FixedPattern
-from sparsebp.solving.kinds import is_nonconvex, require_linear_for_crossover
+from sparsebp.solving.kinds import is_nonconvex, require_linear_for_options
 from sparsebp.solving.linear import solve_linear
 from sparsebp.standard.linear import Standardisation
 
@@ -64,16 +64,14 @@ class Solver:
 
         If that optimum has a basis, as after `crossover="on"`, the simplex method starts from it.
         """
-        planned_for = self._algebra.factor, self._algebra.threads
+        planned_for = self._algebra.settings
         context = SolveContext(parse_options(self._options | options), self._algebra)
-        if planned_for != (self._algebra.factor, self._algebra.threads):
+        if planned_for != self._algebra.settings:
             self._algebra.plans.clear()
         if context.options.needs_functions:
-            raise InputError(
-                "Solver does not take step, slack_free, or alpha and transform for each variable"
-            )
+            raise InputError("Solver does not take step, slack_free, or an alpha for each variable")
         with context.under_way():
-            require_linear_for_crossover(self._problem, context.options)
+            require_linear_for_options(self._problem, context.options)
             lp = minimisation(self._problem)
             self._require_convex(lp, context)
             standardise = Standardisation if context.options.presolve else self._pattern.standardise

@@ -1,4 +1,4 @@
-"""The paper's differential equations [3, 14, 36, 39, 43], on SciPy's integrators."""
+"""The paper's differential equations [3, 14, 36, 39, 43], on SciPy's integrators or through first integrals."""
 
 import copy
 from dataclasses import dataclass
@@ -12,16 +12,19 @@ from sparsebp.base.arrays import Vector, as_vector
 from sparsebp.base.errors import InputError
 from sparsebp.base.threads import single_threaded
 from sparsebp.linalg.state import Breakdown, LinearAlgebra
-from sparsebp.methods.nonlinear.field import VectorField
+from sparsebp.methods.linear.sampled_flow import sample_flow
+from sparsebp.methods.nonlinear.field import FieldPoint, VectorField
+from sparsebp.methods.transforms import Transform
 from sparsebp.model.functions.calls import Functions, NotFinite
 from sparsebp.model.nonlinear import NonlinearProblem, as_nonlinear
 from sparsebp.model.options import Options
-from sparsebp.model.problem import Problem
+from sparsebp.model.problem import Problem, minimisation
 from sparsebp.solving.nonlinear import require_ordered_bounds
+from sparsebp.standard.linear import StandardForm
 from sparsebp.standard.nonlinear import NonlinearStandardForm
 
 _EXPLICIT = ("DOP853", "RK45", "RK23")
-_INTEGRATORS = (*_EXPLICIT, "LSODA", "Radau", "BDF")
+_INTEGRATORS = ("auto", "integrals", *_EXPLICIT, "LSODA", "Radau", "BDF")
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def trajectory(
     tau: float = 1.0,
     alpha: Any = None,
     slack_free: bool = False,
-    integrator: str = "DOP853",
+    integrator: str = "auto",
     rtol: float = 1e-9,
     atol: float = 1e-12,
 ) -> Trajectory:
@@ -63,10 +66,12 @@ def trajectory(
         tau: The rate τ at which violations of the rows decay.
         alpha: The vector α of `newton`.
         slack_free: Whether to treat inequalities without slacks, by [39].
-        integrator: A method of `scipy.integrate.solve_ivp`. LSODA, Radau and BDF suit stiff problems, but
-            hold a dense square matrix.
-        rtol: The integrator's relative tolerance.
-        atol: The integrator's absolute tolerance.
+        integrator: `integrals` solves the first integrals of `stable` on an LP, from a start strictly inside
+            the bounds and with slacks. `auto` takes that where it can, and otherwise DOP853. The others are
+            the methods of `scipy.integrate.solve_ivp`. LSODA, Radau and BDF suit stiff problems, but hold a
+            dense square matrix.
+        rtol: The integrator's relative tolerance. For `integrals`, that of the rows.
+        atol: The integrator's absolute tolerance. For `integrals`, the residual at which [7] stops falling.
 
     Returns:
         An object with `times`, and the arrays `x`, `slacks` and `row_duals`, with a row for each time.
@@ -87,11 +92,23 @@ def trajectory(
     if not times.size or times[0] < 0 or (np.diff(times) <= 0).any():
         raise InputError("times must rise, from 0 or later")
     with single_threaded(), np.errstate(all="ignore"):
-        field = VectorField(
-            NonlinearStandardForm(Functions(_starting_at(problem, x0))), LinearAlgebra(), options
-        )
+        model = NonlinearStandardForm(Functions(_starting_at(problem, x0)))
+        field = VectorField(model, algebra := LinearAlgebra(prefers_cholmod=True), options)
         try:
-            path = _integrate(field, times, method=integrator, rtol=rtol, atol=atol)
+            start = _start(field)
+            obstacle = _obstacle_to_integrals(problem, options, start)
+            if integrator == "integrals" and obstacle:
+                raise InputError(f"the integrator integrals needs {obstacle}")
+            if times[-1] == 0 or not start.point.x.size:
+                path = np.tile(start.point.x, (times.size, 1))
+            elif integrator in ("auto", "integrals") and not obstacle:
+                theta = Transform(options.transform or "exponential")
+                path = sample_flow(
+                    _linear_form(start), start.point.x, times, theta, field.tau, algebra, rtol, atol
+                )
+            else:
+                name = _EXPLICIT[0] if integrator == "auto" else integrator
+                path = _integrate(field, start, times, method=name, rtol=rtol, atol=atol)
             return _collect(field, times, path)
         except (Breakdown, NotFinite) as error:
             raise InputError(f"the trajectory does not reach t = {times[-1]:g}: {error}") from None
@@ -107,16 +124,34 @@ def _starting_at(problem: Problem | NonlinearProblem, x0: ArrayLike | None) -> N
     return moved
 
 
-def _integrate(field: VectorField, times: Vector, **settings: Any) -> Vector:
-    from scipy.integrate import solve_ivp
-
+def _start(field: VectorField) -> FieldPoint:
     try:
-        start = field.start()
-        field.velocity(start)
+        field.velocity(start := field.start())
     except NotFinite as error:
         raise InputError(f"{error} at the starting point") from None
-    if times[-1] == 0 or not start.point.x.size:
-        return np.tile(start.point.x, (times.size, 1))
+    return start
+
+
+def _obstacle_to_integrals(problem: Problem | NonlinearProblem, options: Options, start: FieldPoint) -> str:
+    """What they need and do not have; nothing if they can be used."""
+    if (algebraic := problem.algebraic()) is None or minimisation(algebraic).Q is not None:
+        return "a linear program"
+    if options.method != "stable" or options.slack_free:
+        return "the method stable, with slacks"
+    model, x = start.point.model, start.point.x
+    return "" if ((model.lower < x) & (x < model.upper)).all() else "a start strictly inside the bounds"
+
+
+def _linear_form(start: FieldPoint) -> StandardForm:
+    point = start.point
+    return StandardForm(
+        point.gradient, point.A, point.A.dot(point.x) + point.g, point.model.lower, point.model.upper
+    )
+
+
+def _integrate(field: VectorField, start: FieldPoint, times: Vector, **settings: Any) -> Vector:
+    from scipy.integrate import solve_ivp
+
     explicit = settings["method"] in _EXPLICIT
 
     def velocity(_: float, x: Vector) -> Vector:

@@ -33,12 +33,13 @@ class Dikin(Projection):
             self._cost = _INITIAL_COST * (1 + weighted_sum(self.model.c, self.x))
         if self.max_feasibility_step > _LEAVING_STEP:
             self.h = SAFE_FRACTION * self.longest_step(d_opt, self.bounds.moved(self.w, 1.0, d_feas))
-            self.dx, self._cost = d_feas + self.h * d_opt, 0.0
+            self.dx, self._cost, self.tau = d_feas + self.h * d_opt, 0.0, 0.0
             return 0.0
         dual_price = self.residual.dot(self.u)
         self._cost = max(self._cost, _COST_MARGIN * abs(dual_price))
         # τ = -dt, the rate at which t falls.
         tau = (self._cost - dual_price) / (1 + max(self.residual.dot(self.v), 0.0))
+        self.tau = tau
         direction = d_opt + tau * d_feas
         self.h = SAFE_FRACTION * min(self.longest_step(direction, self.w), 1 / tau if tau > 0 else math.inf)
         self.dx, self._cost = self.h * direction, self._cost * (1 - self.h * tau)

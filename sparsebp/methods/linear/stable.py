@@ -6,12 +6,20 @@ open; our rule is tabulated in docs/explanation/linear.md, and its constants wer
 
 import math
 
+import numpy as np
+
 from sparsebp.base.arrays import Vector
 from sparsebp.base.vectors import along
 from sparsebp.linalg.state import LinearAlgebra
-from sparsebp.methods.linear.projection import SAFE_FRACTION, TINY, Projection, bounded_time_step
+from sparsebp.methods.linear.interior_point import TINY
+from sparsebp.methods.linear.projection import SAFE_FRACTION, Projection, bounded_time_step
+from sparsebp.methods.transforms import Transform
+from sparsebp.model.options import TransformOption
 from sparsebp.standard.linear import StandardForm
 
+# Euler's steps solve Netlib from about this power of the distance; docs/study.md has the figures. The user's θ
+# must resemble such a power at each of these distances.
+_LEAST_POWER, _TRIAL_DISTANCES = 1.49, np.array([1e-8, 1e-4, 1, 1e2])
 # Below this tolerance, as in the search for a certificate, accuracy counts for more than speed.
 _TIGHT = 1e-10
 # The share of the way to the boundary that d_opt goes: as a rule, and under a tight tolerance.
@@ -25,6 +33,11 @@ _LEAST_RESIDUAL_GROWTH = 100
 _DT_GAIN, _LEAST_DT_FACTOR, _MOST_DT_FACTOR = 2, 0.1, 30.0
 
 
+def suits_euler(transform: Transform) -> bool:
+    """Whether θ vanishes so fast that h can grow as the gap closes. For θ = w it must stay below 1/max z."""
+    return bool(np.min(transform.local_power(_TRIAL_DISTANCES)) >= _LEAST_POWER)
+
+
 class Stable(Projection):
     """x ← x + h (d_opt + τ d_feas) [24], which multiplies b - Ax by 1 - hτ [7]."""
 
@@ -33,12 +46,12 @@ class Stable(Projection):
         model: StandardForm,
         algebra: LinearAlgebra,
         tol: float,
-        transform: str = "exponential",
+        transform: TransformOption = "exponential",
         tau: float | None = None,
     ) -> None:
         super().__init__(model, algebra, tol, transform)
         self._fixed_tau, self.h_tau = tau, 0.0
-        if tau is not None or transform != "exponential":
+        if tau is not None or not suits_euler(self._transform):
             # These converge linearly, and slow is not stuck.
             self.patience = math.inf
 
@@ -50,7 +63,8 @@ class Stable(Projection):
         if self.model.diagonal is not None:
             self._limit_for_curvature(d_opt)
         self.dx = along(self.h * d_opt, self.h_tau, d_feas)
-        return self.h_tau / self.h if self.h else 0.0
+        self.tau = self._fixed_tau or (self.h_tau / self.h if self.h else 0.0)
+        return self.tau if self.h else 0.0
 
     def _limit_for_curvature(self, d_opt: Vector) -> None:
         """G holds Q, so h = 1 reaches the minimum where no bound is near. Δt takes over the growth of h."""

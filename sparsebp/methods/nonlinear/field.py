@@ -24,6 +24,7 @@ from sparsebp.methods.nonlinear.slacks import (
     without_slacks,
 )
 from sparsebp.methods.nonlinear.transforms import theta_and_slope
+from sparsebp.methods.transforms import Transform
 from sparsebp.model.options import Options
 from sparsebp.standard.nonlinear import NonlinearStandardForm, Point
 
@@ -53,8 +54,8 @@ class VectorField:
     def __init__(self, model: NonlinearStandardForm, algebra: LinearAlgebra, options: Options) -> None:
         self.model, self._algebra, self._gram = model, algebra, VaryingGram(algebra)
         self._newton, self._slack_free = options.method == "newton", options.slack_free
-        self._transform = options.transform or ("quadratic" if self._newton else "exponential")
-        self._tau = 1.0 if options.tau is None else options.tau
+        self._transform = Transform(options.transform or ("quadratic" if self._newton else "exponential"))
+        self.tau = 1.0 if options.tau is None else options.tau
         self._bounds = Bounds(model.lower, model.upper)
         self._alpha = alpha_with_slacks(model, 1.0 if options.alpha is None else options.alpha)
 
@@ -78,10 +79,10 @@ class VectorField:
         if (theta >= 0).all() or not point.g.size:
             self._gram.load(point.A)
             self._gram.factor(1 / np.maximum(theta, _LEAST_THETA))
-            u = self._gram.solve(-point.gradient, self._tau * point.g, 0.0)[1]
+            u = self._gram.solve(-point.gradient, self.tau * point.g, 0.0)[1]
         else:
             identity, A = sp.eye_array(theta.size), point.A.as_scipy()
-            u = self._solve(identity, theta, A, A, -theta * point.gradient, self._tau * point.g)[1]
+            u = self._solve(identity, theta, A, A, -theta * point.gradient, self.tau * point.g)[1]
         return FieldPoint(point, theta, slope, u, -theta * (point.gradient - point.A.tdot(u)))
 
     def velocity(self, state: FieldPoint) -> Vector:
@@ -95,7 +96,7 @@ class VectorField:
         A, target = point.A.as_scipy(), self._alpha * descent
         barrier = sp.diags_array(slope * (point.gradient - point.A.tdot(u)))
         corner = sp.diags_array(theta) @ lagrangian_hessian(point, u) + barrier
-        rows = self._tau * A + jacobian_derivative(point, -descent)
+        rows = self.tau * A + jacobian_derivative(point, -descent)
         return self._solve(corner, theta, A, rows, target, A @ target)[0]
 
     def _solve(
@@ -110,7 +111,9 @@ class VectorField:
             factor = splu(sp.csc_array(exact + sp.diags_array(shift)), diag_pivot_thresh=_PIVOT_THRESHOLD)
         except RuntimeError:
             raise Breakdown("the matrix of the step is singular at this point") from None
-        self._algebra.factorizations += 1
+        self._algebra.count_superlu(
+            2.0 * np.diff(factor.L.indptr) @ np.bincount(factor.U.indices, minlength=shift.size)
+        )
         rhs, solution = np.concatenate((f, g)), np.zeros(shift.size)
         for _ in range(_SOLVES):
             solution += factor.solve(rhs - exact @ solution)

@@ -33,7 +33,7 @@ class FixedStep:
 
     def start(self) -> Iterate:
         self._state, self._moved = self._field.start(), False
-        return measure(self._state.point, self._state.u, self._tol)
+        return measure(self._state.point, self._state.u, self._tol, 0.0, self._field.tau)
 
     def advance(self) -> Iterate:
         x, step = self._state.point.x, self._step
@@ -50,7 +50,7 @@ class FixedStep:
         for _ in range(_MOST_HALVINGS):
             try:
                 self._state, self._moved = self._field.at(x + step * velocity), True
-                return measure(self._state.point, self._state.u, self._tol, step)
+                return measure(self._state.point, self._state.u, self._tol, step, self._field.tau)
             except NotFinite as error:
                 step, cause = step / 2, str(error)
         raise Breakdown(f"{cause}, however short the step")

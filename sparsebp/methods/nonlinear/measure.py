@@ -17,7 +17,7 @@ class AuditedIterate(Iterate):
     point: Point
 
 
-def measure(point: Point, u: Vector, tol: float, step: float = 0.0) -> AuditedIterate:
+def measure(point: Point, u: Vector, tol: float, step: float = 0.0, tau: float = 1.0) -> AuditedIterate:
     y, audit = point.audit(u, tol)
     errors = audit.primal_residual, audit.dual_residual, audit.gap
-    return AuditedIterate(point.user_x, y, audit.objective, *errors, step, audit=audit, point=point)
+    return AuditedIterate(point.user_x, y, audit.objective, *errors, step, tau=tau, audit=audit, point=point)

@@ -79,7 +79,7 @@ class Newton:
     def start(self) -> Iterate:
         point, self.u = self.model.start(inside=BOUND_PUSH, scale=True), np.zeros(self.model.rows)
         self._hessian = LagrangianHessian(self.model)
-        self.euler = ImplicitEuler(point, self._algebra, self._options, self._hessian.at(point, self.u))
+        self.euler = ImplicitEuler(point, self._algebra, self._options)
         self._search = MeritSearch(self.euler)
         return self._measure(0.0)
 
@@ -126,9 +126,9 @@ class Newton:
         """Audit with u(x), or with the step's own u + du, which has better signs at a degenerate point."""
         euler, predicted = self.euler, self.u
         self.u = euler.multipliers(predicted, self._tau)
-        self._latest = measure(euler.point, self.u, self._tol, step)
+        self._latest = measure(euler.point, self.u, self._tol, step, self._tau)
         if step and predicted.size:
-            other = measure(euler.point, predicted, self._tol, step)
+            other = measure(euler.point, predicted, self._tol, step, self._tau)
             self._latest = min(self._latest, other, key=lambda measured: measured.error)
         # Distances must not collapse faster than the error does.
         euler.fraction_to_boundary = 1 - min(_MOST_REMAINDER, max(self._latest.error, _LEAST_REMAINDER))
@@ -139,7 +139,6 @@ class Newton:
         """One implicit Euler step, and the next Δt. Returns the share of the step that was taken."""
         euler, point = self.euler, self.euler.point
         W, z = self._hessian.at(point, self.u), point.gradient - point.A.tdot(self.u)
-        euler.set_pattern(W)
         self._lower_sigma(z)
         step = 0.0
         if not self._equal_alpha:

@@ -9,11 +9,11 @@ from sparsebp.linalg.varying import LowRank, VaryingGram
 from sparsebp.methods.bounds import Bounds, boundary_step
 from sparsebp.methods.nonlinear.centring import MOST_SIGMA, Centring
 from sparsebp.methods.nonlinear.feasibility import feasibility_step
-from sparsebp.methods.nonlinear.hessian import zeros_on_pattern
 from sparsebp.methods.nonlinear.line_search import MOST_GROWTH
 from sparsebp.methods.nonlinear.regularization import primal_regularization
 from sparsebp.methods.nonlinear.transforms import balanced_theta
 from sparsebp.methods.nonlinear.trial import Trial, evaluate
+from sparsebp.methods.transforms import Transform
 from sparsebp.model.options import Options
 from sparsebp.standard.nonlinear import Point
 
@@ -42,20 +42,15 @@ class ImplicitEuler:
         (L_xx + (1/Δt + θ' L_x)/θ) dx - Aᵀ du = -D(α) L_x,    A dx = -A D(α) D(θ) L_x / (1/Δt + τ).
     """
 
-    def __init__(
-        self, point: Point, algebra: LinearAlgebra, options: Options, hessian: Sparse | LowRank
-    ) -> None:
+    def __init__(self, point: Point, algebra: LinearAlgebra, options: Options) -> None:
         self._algebra, self.gram = algebra, VaryingGram(algebra)
-        self._transform = options.transform or "quadratic"
+        # g_x G g_xᵀ of [15] has an analysis of its own, since it is definite and the step's system is not.
+        self._projection = VaryingGram(algebra)
+        self._transform = Transform(options.transform or "quadratic")
         self.bounds = Bounds(point.model.lower, point.model.upper)
         self.centring = Centring(self.bounds, MOST_SIGMA)
-        self.set_pattern(hessian)
         self.fraction_to_boundary, self.rounds = FRACTION_TO_BOUNDARY, ROUNDS_INFEASIBLE
         self.move(point, self.bounds.distances(point.x))
-
-    def set_pattern(self, W: Sparse | LowRank) -> None:
-        """Zeros on the Hessian's pattern let one analysis serve both systems."""
-        self.zero_hessian = zeros_on_pattern(W)
 
     def move(self, point: Point, w: Vector) -> None:
         self.point, self.w = point, np.maximum(w, _LEAST_DISTANCE)
@@ -71,11 +66,11 @@ class ImplicitEuler:
         self.removable, self.dependent = point.g, False
         if not u.size:
             return u
-        self.gram.load(point.A, self.zero_hessian)
-        if not self.gram.factor(1 / self.theta):
-            return u
-        _, u_feas, self.removable, self.dependent = feasibility_step(self.gram, point, 1 / self.theta)
-        return u + self.gram.solve(point.A.tdot(u) - self.gradient(), 0 * u)[1] + tau * u_feas
+        gram = self._projection
+        gram.load(point.A)
+        gram.factor(1 / self.theta)
+        _, u_feas, self.removable, self.dependent = feasibility_step(gram, point, 1 / self.theta)
+        return u + gram.solve(point.A.tdot(u) - self.gradient(), 0 * u)[1] + tau * u_feas
 
     def direction(
         self, W: Sparse | LowRank | None, z: Vector, dt: float, f: Vector, g: Vector, delta: float = 0.0
@@ -97,7 +92,10 @@ class ImplicitEuler:
             if not overshoot.max(initial=0.0) > _TOLERATED_OVERSHOOT:
                 break
             # A variable that would cross its bound gets a shorter time step of its own.
-            stiffness = d + np.maximum(_diagonal(W), 0)
+            # The diagonal overstates its stiffness in a narrow valley, and would all but stop the step. So
+            # the variables that block also share no more than the step's own dxᵀM dx among them.
+            share = abs(f.dot(dx) + du.dot(g)) / np.count_nonzero(overshoot > 1)
+            stiffness = np.fmin(d + np.maximum(_diagonal(W), 0), share / dx**2)
             slowing = np.where(overshoot > 1, _SLOWING_MARGIN * np.minimum(overshoot, _MOST_SLOWING) - 1, 0.0)
             diagonal = diagonal + stiffness * bounds.total(slowing)
         return dx, du, dt

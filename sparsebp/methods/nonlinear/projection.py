@@ -21,6 +21,7 @@ from sparsebp.methods.nonlinear.centring import Centring
 from sparsebp.methods.nonlinear.feasibility import feasibility_step
 from sparsebp.methods.nonlinear.secants import Secants
 from sparsebp.methods.nonlinear.transforms import theta_and_slope
+from sparsebp.methods.transforms import Transform
 from sparsebp.model.options import Options
 from sparsebp.standard.nonlinear import Point
 
@@ -52,7 +53,7 @@ class Projection:
         options: Options,
     ) -> None:
         self._units, self._gram, self._tau = units, gram, options.tau or 0.0
-        self._transform = options.transform or "exponential"
+        self._transform = Transform(options.transform or "exponential")
         self.bounds = Bounds(point.model.lower, point.model.upper)
         w = self.bounds.distances(point.x)
         self._on_bound = _ON_BOUND * options.tolerance * np.minimum(1.0, w)

@@ -85,7 +85,7 @@ class Stable:
         self._restoring, self._damping = False, 0.0
         units = quadratic_units(point) if self._quadratic else 1.0
         self._here = Projection(point, u, sigma, units, self._gram, self._options)
-        return measure(point, self._here.u, self._tol)
+        return measure(point, self._here.u, self._tol, 0.0, self._tau or 0.0)
 
     def _first_point(self) -> Point:
         if not self._slack_free:
@@ -99,7 +99,7 @@ class Stable:
 
     def advance(self) -> Iterate:
         step = self._restore() if self._restoring else self._optimise()
-        iterate = measure(self._here.point, self._here.u, self._tol, step)
+        iterate = measure(self._here.point, self._here.u, self._tol, step, self._tau or self._rate)
         self._stall.watch(iterate)
         self._choose_next_step(iterate)
         return iterate
@@ -119,6 +119,7 @@ class Stable:
 
         share, trial = backtrack(attempt, 1.0, _SHORTEST_STEP, _BACKTRACK)
         step = share * length / here.secants.scale
+        self._rate = share * removed / step if step else 0.0
         if trial:
             here.learn(trial.point, share * removed, share * length)
         elif not here.secants.forget():
@@ -144,6 +145,7 @@ class Stable:
         else:
             self._damping /= _DAMPING_FACTOR
         self._merit.forget()
+        self._rate = math.inf
         point, w = trial or (here.point, here.w)
         here.move(point, w, self._damping)
         return 0.0
