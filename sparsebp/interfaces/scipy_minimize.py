@@ -17,7 +17,7 @@ from sparsebp.methods.driver import Iterate
 from sparsebp.methods.nonlinear.measure import AuditedIterate
 from sparsebp.model.functions.calls import Functions
 from sparsebp.model.result import Status
-from sparsebp.solving.context import SolveContext
+from sparsebp.solving.context import Locate, SolveContext
 from sparsebp.solving.kinds import require_linear_for_options
 from sparsebp.solving.nonlinear import solve_nonlinear
 from sparsebp.standard.nonlinear import BOUND_PUSH, push_inside
@@ -74,9 +74,9 @@ class _CallbackContext(SolveContext):
         self.latest: AuditedIterate | None = None
         self.path: deque[tuple[Vector, Vector]] = deque(maxlen=None if request.return_all else _REMEMBERED)
 
-    def report(self, point: Iterate) -> Status | None:
+    def report(self, point: Iterate, locate: Locate | None = None) -> Status | None:
         assert isinstance(point, AuditedIterate)
-        stop, self.latest = super().report(point), point
+        stop, self.latest = super().report(point, locate), point
         self.path.append((point.x, point.audit.reduced_costs))
         if self._objective.calls >= self._request.most_calls:
             stop = stop or Status.ITERATION_LIMIT

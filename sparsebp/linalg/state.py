@@ -38,7 +38,8 @@ class LinearAlgebra:
     threads: int | None = None
     # The option of that name.
     factor: str = "auto"
-    # The paper's methods leave a definite matrix to CHOLMOD, whole, and prefer the Gram matrix to other systems.
+    # The paper's methods leave a definite matrix to CHOLMOD, whole, and prefer the Gram matrix to other
+    # systems.
     prefers_cholmod: bool = False
     log: Callable[[str], object] | None = None
     deadline: float = math.inf

@@ -34,6 +34,8 @@ class Iterate:
     ray: Vector | None = None
     # The τ of the step that led here. A Newton step on the rows has 1.
     tau: float = 1.0
+    # ‖g(x)‖₂ of [7], where the method is one of the paper's.
+    residual: float | None = None
 
     @property
     def error(self) -> float:

@@ -9,4 +9,5 @@ def iteration(
     step: float,
     seconds: float,
     tau: float,
+    residual: float | None,
 ) -> Iteration: ...

@@ -9,7 +9,8 @@ cdef object allocate = object.__new__
 
 
 def iteration(
-    number, double objective, double primal, double dual, double gap, double step, double seconds, double tau
+    number, double objective, double primal, double dual, double gap, double step, double seconds, double tau,
+    residual,
 ):
     row = allocate(Iteration)
     set_field(row, "number", number)
@@ -20,6 +21,7 @@ def iteration(
     set_field(row, "step", step)
     set_field(row, "seconds", seconds)
     set_field(row, "tau", tau)
+    set_field(row, "residual_norm", residual)
     set_field(row, "x", None)
     set_field(row, "u", None)
     return row

@@ -101,7 +101,7 @@ class Options:
             if len(value) != 2 or not all(map(callable, value)):
                 raise InputError("transform must be a name, a power, or the pair of functions θ and θ'")
         elif name == "transform":
-            power = isinstance(value, _REAL) and not isinstance(value, bool) and 1 <= value <= 2
+            power = isinstance(value, _REAL) and not isinstance(value, bool) and 1 <= float(value) <= 2
             if not (power or (isinstance(value, str) and value in POWERS)):
                 raise InputError(
                     f"transform must be one of {', '.join(POWERS)}, or a power from 1 to 2, not {value!r}"

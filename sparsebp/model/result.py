@@ -50,6 +50,8 @@ class Iteration:
         step: The length of the step that led here.
         seconds: The time since the solve began.
         tau: The τ of that step, the rate at which it reduced the violation of the rows.
+        residual_norm: The 2-norm of that violation, which the paper predicts to fall as exp(-τt). It is that
+            of the model as the method sees it. None for `primal-dual` on an LP or QP.
         x: In a callback, the value of each of the model's columns. None in `Result.history`, and in an
             auxiliary problem.
         u: Likewise the multipliers of the rows, signed as `Result.row_duals`.
@@ -63,6 +65,7 @@ class Iteration:
     step: float
     seconds: float
     tau: float | None = None
+    residual_norm: float | None = None
     x: Vector | None = field(default=None, repr=False, compare=False)
     u: Vector | None = field(default=None, repr=False, compare=False)
 

@@ -150,7 +150,7 @@ class SolveContext:
         self.iterations += not starting
         objective, seconds = self.sense * point.objective, perf_counter() - self._started
         measures = point.primal, point.dual, point.gap, point.step
-        row = iteration(self.iterations, objective, *measures, seconds, point.tau)
+        row = iteration(self.iterations, objective, *measures, seconds, point.tau, point.residual)
         if not (starting and self.history):
             self.history.append(row)
         if self.options.log is not None:

@@ -1,4 +1,4 @@
-"""The paper's differential equations [3, 14, 36, 39, 43], on SciPy's integrators or through first integrals."""
+"""The paper's differential equations [3, 14, 36, 39, 43], by SciPy's integrators or first integrals."""
 
 import copy
 from dataclasses import dataclass

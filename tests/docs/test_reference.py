@@ -57,7 +57,8 @@ def test_options():
         ("method", options.METHODS),
         ("crossover", options.CROSSOVERS),
         ("factor", options.FACTORS),
-        ("transform", options.TRANSFORMS),
+        ("transform", options.POWERS),
+        ("integrator", options.INTEGRATORS),
     ],
 )
 def test_the_values_of_options(option, choices):

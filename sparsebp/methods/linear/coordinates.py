@@ -77,7 +77,7 @@ class Coordinates:
         return np.where(new.near <= 2 * np.abs(x) + np.abs(dx), exact, x), new
 
     def inward(self, place: Place, distance: Vector | float) -> Vector:
-        """y of each column at this distance from its nearer bound, but no further than the middle of a box."""
+        """y of each column at this distance from its nearer bound, or else in the middle of its box."""
         y = np.log(distance) + np.zeros(place.y.size)
         if self._box.any():
             inside = np.minimum(y - np.log(np.maximum(self._width - distance, distance)), 0.0)

@@ -4,10 +4,10 @@ With φ' = 1/θ and U = ∫ u dt, the flow keeps
 
     φ(x) = φ(x₀) - t c + AᵀU,        b - Ax = e^(-τt) (b - Ax₀)   [7].
 
-The first equation gives x for any U, and is kept exactly. The second says that U maximises a concave function,
-whose Hessian is minus the paper's Gram matrix A D(θ) Aᵀ. So Newton's method with a line search finds U from any
-start, each correction being the paper's d_feas, and the error of one step does not carry into the next.
-The constants were chosen by trial, on Netlib.
+The first equation gives x for any U, and is kept exactly. The second says that U maximises a concave
+function, whose Hessian is minus the paper's Gram matrix A D(θ) Aᵀ. So Newton's method with a line search
+finds U from any start, each correction being the paper's d_feas, and the error of one step does not carry
+into the next. The constants were chosen by trial, on Netlib.
 """
 
 import math
@@ -48,7 +48,7 @@ _MOST_FACTORS = 400
 
 
 class FirstIntegrals:
-    """x(t), and `mean` = U/t. A step calls `multipliers`, `longest_step`, `predict` and `correct`, in turn."""
+    """x(t), and `mean` = U/t. A step is `multipliers`, `longest_step`, `predict` and then `correct`."""
 
     def __init__(self, gram: Gram, c: Vector, coordinates: Coordinates, x: Vector, place: Place) -> None:
         self._gram, self._A, self._c, self._coordinates = gram, gram.A, c, coordinates
@@ -59,7 +59,7 @@ class FirstIntegrals:
         self._factor(0.0)
 
     def multipliers(self, accuracy: float) -> Vector:
-        """u of [15] for τ = 0. It is found as a change from the mean, which stays where Γ is nearly singular."""
+        """u of [15] for τ = 0. It is a change from the mean, which stays where Γ is nearly singular."""
         self._z = self._c - self._A.tdot(self.mean)
         self._change = self._gram.solve(-self._z * self._undamped, None, accuracy)[1]
         u = self.mean + self._change
@@ -68,7 +68,7 @@ class FirstIntegrals:
         return u
 
     def longest_step(self, most: float = math.inf) -> float:
-        """The longest h, up to `most`, for which some blend of the mean and u lets no distance grow too much."""
+        """The longest h, up to `most`, at which a blend of the mean and u lets no distance grow too much."""
         h = min(most, (_TIME_GROWTH - 1) * self.t or self._first_step())
         distances = _MOST_GROWTH * np.maximum(self._place.near, self._level)
         self._towards_u = self._A.tdot(self._change)
@@ -125,9 +125,9 @@ class FirstIntegrals:
         """Factor Γ = A D(θ) Aᵀ.
 
         A column whose θ has underflowed may be just the one that can remove the residual. So within the
-        distance ℓ = ‖residual‖∞ of a bound, θ counts as at least a damping factor times θ(ℓ) / (1 + θ(ℓ) Δφ/ℓ)²,
-        where Δφ takes the column to ℓ. Like Levenberg and Marquardt's term, this changes the way to the solution
-        of the equations, and not the solution.
+        distance ℓ = ‖residual‖∞ of a bound, θ counts as at least a damping factor times θ(ℓ) / (1 + θ(ℓ)
+        Δφ/ℓ)², where Δφ takes the column to ℓ. Like Levenberg and Marquardt's term, this changes the way to
+        the solution of the equations, and not the solution.
         """
         place, theta = self._place, np.maximum(self._place.theta, _LEAST_THETA)
         if level:
@@ -150,7 +150,7 @@ class FirstIntegrals:
                 self._damping = max(self._damping / _DAMPING_DECAY, _LEAST_DAMPING)
 
     def _search(self, v: Vector) -> float:
-        """Add v to U, or the share of it at which the slope vᵀ(target - Ax) about vanishes. Returns the share."""
+        """Add to U the share of v, at most 1, at which vᵀ(target - Ax) about vanishes. Returns it."""
         change, first = self._A.tdot(v), dot(v, self._residual)
         low, high, length = 0.0, 1.0, 1.0
         while first > 0 and high - low > _NARROW * low and length > _SHORTEST:

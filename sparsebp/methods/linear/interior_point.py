@@ -74,10 +74,10 @@ class InteriorPoint:
     def _evaluate(self) -> tuple[float, float]:
         """Find b - Ax and the objective. Returns ‖b - Ax‖, and the value of it that the tolerance allows."""
         model = self.model
-        self.residual, length, self.infeasibility = row_residual(model.A, model.b, self.x)
+        self.residual, self._length, self.infeasibility = row_residual(model.A, model.b, self.x)
         self._objective, self._gradient = model.evaluate(self.x)
         self._objective_size = objective_size(self._objective, model.unit)
-        return length, accuracy_floor(self._tol, self._objective_size, norm(self.u))
+        return self._length, accuracy_floor(self._tol, self._objective_size, norm(self.u))
 
     def _shift_multipliers(self, change: Vector, weight: float = 1.0) -> None:
         self.u = along(self.u, weight, change)
@@ -94,7 +94,9 @@ class InteriorPoint:
             duals, errors = self._best_duals, earlier
         self._best_duals, self.multipliers_lag = duals, errors[0] > _LAG * errors[1]
         objective = self._objective * self.model.unit
-        return Iterate(self.x, duals[0], objective, self.infeasibility, *errors, step, tau=tau)
+        return Iterate(
+            self.x, duals[0], objective, self.infeasibility, *errors, step, None, tau, self._length
+        )
 
     def slackness(self) -> float:
         """Σ w|z|, relative to the objective: what descent can still gain."""

@@ -29,7 +29,7 @@ def sample_flow(
     rtol: float,
     atol: float,
 ) -> Vector:
-    """A row of x for each time. As in the literal methods, the user's θ is multiplied over the sides of a box."""
+    """A row of x for each time. As with a fixed step, the user's θ is multiplied over a box's sides."""
 
     def product(first: Vector, second: Vector, may_overflow: bool) -> Vector:
         return transform.theta(first, may_overflow) * transform.theta(second, may_overflow)

@@ -17,8 +17,8 @@ from sparsebp.methods.transforms import Transform
 from sparsebp.model.options import TransformOption
 from sparsebp.standard.linear import StandardForm
 
-# Euler's steps solve Netlib from about this power of the distance; docs/study.md has the figures. The user's θ
-# must resemble such a power at each of these distances.
+# Euler's steps solve Netlib from about this power of the distance; docs/study.md has the figures. The user's
+# θ must resemble such a power at each of these distances.
 _LEAST_POWER, _TRIAL_DISTANCES = 1.49, np.array([1e-8, 1e-4, 1, 1e2])
 # Below this tolerance, as in the search for a certificate, accuracy counts for more than speed.
 _TIGHT = 1e-10

@@ -23,8 +23,8 @@ from sparsebp.standard.linear import StandardForm
 
 # Unless τ is fixed, it is this over the time at the end of the step, so that the rows lead the gap.
 _TAU_T = 10.0
-# The rows must be on the trajectory to this share of the gap, or of 1. The second share is wanted.
-_NEEDED, _WANTED = 0.1, 1e-6
+# The rows must be on the trajectory to this share of the gap, and to the second number. The third share is wanted.
+_NEEDED, _MOST_ERROR, _WANTED = 0.1, 1e-3, 1e-6
 # They need be no more exact than this share of what the tolerance allows. Once the gap has closed without
 # ending the solve, that floor falls by the second factor at each step, down to rounding error.
 _ACCURACY, _TIGHTENING, _ROUNDING = 0.1, 4, 1e-14
@@ -90,13 +90,13 @@ class StableFlow(InteriorPoint):
         flow, gap = self.flow, min(self._gap, 1.0)
         h = flow.longest_step()
         tau = self._fixed_tau or _TAU_T / (flow.t + h)
-        self._needed, self._wanted = max(_NEEDED * gap, self._floor), max(_WANTED * gap, _ROUNDING)
+        self._needed, self._wanted = max(min(_NEEDED * gap, _MOST_ERROR), self._floor), max(_WANTED * gap, _ROUNDING)
         least = max(self._wanted, _BELOW_FLOOR * self._floor) / (largest(self._first_residual) or 1.0)
         self._decay, self._step = max(self._decay * math.exp(-tau * h), min(self._decay, least)), (h, tau)
         flow.predict(h, along(self.model.b, -self._decay, self._first_residual))
 
     def _resembles_a_ray(self, v: Vector) -> bool:
-        """Whether vᵀ(b - Ax) stays positive within the bounds, with an infinite one taken at the size of x."""
+        """Whether vᵀ(b - Ax) stays positive within the bounds, with infinite ones at the size of x."""
         model, x = self.model, self.flow.x
         slopes = model.A.tdot(v)
         reach = np.where(slopes > 0, model.upper - x, x - model.lower)

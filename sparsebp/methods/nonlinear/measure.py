@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from sparsebp.base.arrays import Vector
+from sparsebp.base.vectors import norm
 from sparsebp.checks.optimality import Audit
 from sparsebp.methods.driver import Iterate
 from sparsebp.standard.nonlinear import Point
@@ -20,4 +21,6 @@ class AuditedIterate(Iterate):
 def measure(point: Point, u: Vector, tol: float, step: float = 0.0, tau: float = 1.0) -> AuditedIterate:
     y, audit = point.audit(u, tol)
     errors = audit.primal_residual, audit.dual_residual, audit.gap
-    return AuditedIterate(point.user_x, y, audit.objective, *errors, step, tau=tau, audit=audit, point=point)
+    return AuditedIterate(
+        point.user_x, y, audit.objective, *errors, step, None, tau, norm(point.g), audit=audit, point=point
+    )

@@ -137,7 +137,7 @@ class Newton:
 
     def _optimise(self) -> float:
         """One implicit Euler step, and the next Δt. Returns the share of the step that was taken."""
-        euler, point = self.euler, self.euler.point
+        point = self.euler.point
         W, z = self._hessian.at(point, self.u), point.gradient - point.A.tdot(self.u)
         self._lower_sigma(z)
         step = 0.0

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+import sparsebp
 from sparsebp.base.sparse import Sparse
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.linear.dikin import Dikin
@@ -60,3 +61,11 @@ def test_dikin_finds_its_own_feasible_interior_point():
     for _ in range(20):
         point = method.advance()
     assert point.primal < 1e-10 and (point.x > 0).all()
+
+
+@pytest.mark.parametrize("transform", [None, "quadratic"])
+def test_newton_ends_superlinearly(transform):
+    result = sparsebp.solve(sparsebp.Problem(C, A, B, B), "newton", transform=transform, tol=1e-10)
+    gaps = np.array([row.gap for row in result.history if row.gap > 1e-12])
+    ratios = (gaps[1:] / gaps[:-1])[-3:]
+    assert (np.diff(ratios) < 0).all() and ratios[-1] < 0.01
