@@ -33,10 +33,10 @@ def require_linear(
 ) -> None:
     """The solver's own refusal would not name the flag that asked for crossover."""
     for flag in _requested(arguments):
-        from sparsebp.solving.kinds import require_linear_for_options
+        from sparsebp.solving.kinds import require_linear_for_crossover
 
         try:
-            require_linear_for_options(problem.algebraic(), parse_options(keywords))
+            require_linear_for_crossover(problem.algebraic(), parse_options(keywords))
         except InputError as error:
             raise InputError(f"{flag} needs crossover, but {error.cause}") from None
 

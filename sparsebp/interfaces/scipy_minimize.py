@@ -18,7 +18,7 @@ from sparsebp.methods.nonlinear.measure import AuditedIterate
 from sparsebp.model.functions.calls import Functions
 from sparsebp.model.result import Status
 from sparsebp.solving.context import Locate, SolveContext
-from sparsebp.solving.kinds import require_linear_for_options
+from sparsebp.solving.kinds import require_linear_for_crossover
 from sparsebp.solving.nonlinear import solve_nonlinear
 from sparsebp.standard.nonlinear import BOUND_PUSH, push_inside
 
@@ -47,7 +47,7 @@ def minimize(
     options and the keywords of `sparsebp.solve`. SciPy passes them as `more` when this is its `method`.
     """
     request = read_request(method, tol, dict(options or {}) | more)
-    require_linear_for_options(None, request.options)
+    require_linear_for_crossover(None, request.options)
     start = as_vector("x0", x0)
     if not start.size:
         raise InputError("x0 must hold at least one variable")

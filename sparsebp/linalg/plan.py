@@ -118,7 +118,7 @@ def choose_plan(A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: boo
         planner.consider_condensed()
     planner.consider_dissection()
     algebra.chose_augmented |= planner.chosen().margin == _AUGMENTED_MARGIN
-    if algebra.prefers_cholmod and (planner.chosen().kept.size or not convex):
+    if algebra.prefers_cholmod and not planner.chosen().symbolic.undivided:
         algebra.explain("our own LDL' takes part in a system with a Hessian, which is indefinite")
     return planner.chosen()
 
@@ -142,9 +142,10 @@ def _plan_for_cholmod(planner: "_Planner", long: Mask | None) -> Plan:
     planner.consider_dissection()
     if not planner.chosen().symbolic.definite:
         algebra.chose_augmented = True
+        code = "CHOLMOD" if planner.chosen().symbolic.undivided else "our own LDL'"
         algebra.explain(
-            f"our own LDL' takes a system with {planner.chosen().kept.size} long columns as unknowns, "
-            f"since the Gram matrix would cost over {margin:g} times as much"
+            f"{code} takes a system with the long columns as unknowns, since the Gram matrix would cost "
+            f"over {margin:g} times as much"
         )
     return planner.chosen()
 

@@ -109,7 +109,7 @@ class LinearAlgebra:
         return MumpsFactor(lower, order, positive, 1 if capped else self.threads or 1)
 
     def explain(self, why: str) -> None:
-        """Tell the log, once, why CHOLMOD does not take a matrix."""
+        """Tell the log, once, why a matrix is not the Gram matrix, or not for CHOLMOD."""
         if self.log is not None and why not in self._explained:
             self._explained.add(why)
             self.log(f"Factor: {why}")

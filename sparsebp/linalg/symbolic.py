@@ -5,7 +5,7 @@ The elimination tree gives the column counts of L, and `cholesky/costs.pyx` the 
     definite        CHOLMOD; but unless it is tiny, our loop takes the short columns first
     any other       our loop for the short columns, and our supernodal LDLᵀ for the rest
 
-For the paper's methods, CHOLMOD takes a definite matrix whole.
+For the paper's methods, CHOLMOD takes a definite or a small matrix whole.
 With `factor="cholmod"`, CHOLMOD takes every matrix whole. It has supernodes only for a definite one.
 With `factor="mumps"`, MUMPS takes every matrix whole.
 """
@@ -37,8 +37,8 @@ _THREAD_SOLVE_WORK, _THREAD_FACTOR_WORK = 4e4, 1e6
 class SymbolicAnalysis:
     """The matrix has `positive` positive pivots, on its first unknowns; None if that is not known.
 
-    Without an `order`, the minimum degree or fill ordering is taken. With `whole`, a definite matrix
-    goes to CHOLMOD undivided.
+    Without an `order`, the minimum degree or fill ordering is taken. With `whole`, a matrix goes to
+    CHOLMOD undivided if it is definite, or too small to gain from supernodes.
     """
 
     def __init__(
@@ -51,7 +51,6 @@ class SymbolicAnalysis:
     ) -> None:
         self._lower, self._positive, self._algebra = lower, positive, algebra
         self.definite = positive == lower.rows
-        self._whole = algebra.factor != "auto" or (whole and self.definite)
         self._in_mumps = algebra.factor == "mumps"
         self._in_cholmod = (self.definite and not self._in_mumps) or algebra.factor == "cholmod"
         algebra.check_time()
@@ -61,10 +60,13 @@ class SymbolicAnalysis:
             self._analysed = algebra.analyse(lower, supernodal=False, ordered=False)
             order = self._analysed.order
         self.tree = EliminationTree(lower, minimum_fill(lower) if order is None else order)
+        whole = whole and (self.definite or self.tree.flops < _LEAST_TRAILING_FLOPS)
+        self._in_cholmod |= whole
+        self.undivided = whole or algebra.factor != "auto" or self._analysed is not None
         self._divide()
 
     def _divide(self) -> None:
-        whole = self._whole or self._analysed is not None
+        whole = self.undivided
         marks, leading, trailing = divide(self.tree, True, 0) if whole else divide(self.tree, self.definite)
         if not (self._in_cholmod or whole) and 0 < trailing.flops < _LEAST_TRAILING_FLOPS:
             marks, leading, trailing = divide(self.tree, False, math.inf)

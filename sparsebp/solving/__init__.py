@@ -9,7 +9,7 @@ from sparsebp.model.options import parse_options
 from sparsebp.model.problem import Minimisation, Problem, minimisation
 from sparsebp.model.result import NONCONVEX, Result
 from sparsebp.solving.context import SolveContext
-from sparsebp.solving.kinds import is_nonconvex, require_linear_for_options
+from sparsebp.solving.kinds import is_nonconvex, require_linear_for_crossover
 
 
 def solve(problem: Problem | NonlinearProblem, method: str | None = None, **options: Any) -> Result:
@@ -36,7 +36,7 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
     context = SolveContext(parse_options({"method": method, **options}))
     with context.under_way():
         algebraic = problem.algebraic()
-        require_linear_for_options(algebraic, context.options)
+        require_linear_for_crossover(algebraic, context.options)
         if algebraic is not None:
             lp = minimisation(algebraic)
             if is_nonconvex(lp, context):
@@ -74,4 +74,5 @@ def _as_functions(problem: Problem | NonlinearProblem) -> NonlinearProblem:
 
 def _gave_up(result: Result, context: SolveContext) -> bool:
     """The method stalled, and has a form for an NLP."""
-    return context.options.method != "dikin" and context.stalled(result.status)
+    options = context.options
+    return options.method != "dikin" and options.integrator != "integrals" and context.stalled(result.status)

@@ -63,8 +63,8 @@ def method_for(model: StandardForm, context: SolveContext, tol: float) -> Method
 
 
 def _follows_integrals(model: StandardForm, options: Options) -> bool:
-    """Only an LP has them. They are the default where Euler's steps cannot grow."""
-    if model.diagonal is not None or options.integrator == "euler":
-        return False
-    slow = options.tau is not None or not suits_euler(Transform(options.transform or "exponential"))
-    return slow or options.integrator == "integrals"
+    """By default, wherever Euler's steps cannot grow. On a QP they are implicit in Q, and bear a fixed τ."""
+    if options.integrator in ("euler", "integrals"):
+        return options.integrator == "integrals"
+    fixed_tau = options.tau is not None and model.diagonal is None
+    return fixed_tau or not suits_euler(Transform(options.transform or "exponential"))

@@ -25,14 +25,12 @@ def is_nonconvex(lp: Minimisation, context: SolveContext) -> bool:
         return False
 
 
-def require_linear_for_options(algebraic: Problem | None, options: Options) -> None:
+def require_linear_for_crossover(algebraic: Problem | None, options: Options) -> None:
     """`algebraic` is the problem as an LP or QP, or None if it is neither."""
-    if options.crossover != "on" and options.integrator != "integrals":
+    if options.crossover != "on":
         return
     if algebraic is None or (algebraic.Q is not None and minimisation(algebraic).Q is not None):
         kind = "a nonlinear" if algebraic is None else "a quadratic"
-        if options.crossover != "on":
-            raise InputError(f"the integrator integrals needs a linear program: {kind} one has none")
         raise InputError(f"crossover needs a linear program: the optimum of {kind} one need not be a vertex")
     if options.needs_functions:
         raise InputError("crossover does not follow step, slack_free, or an alpha for each variable")

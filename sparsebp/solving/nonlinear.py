@@ -122,6 +122,8 @@ def result_of(outcome: Outcome, model: NonlinearStandardForm, context: SolveCont
 
 def choose_method(model: NonlinearStandardForm, context: SolveContext, quadratic: bool = False) -> Resumable:
     options = context.options
+    if options.integrator == "integrals":
+        raise InputError("the integrator integrals needs a linear or a convex quadratic program")
     if options.method == "stable":
         from sparsebp.methods.nonlinear.stable import Stable
 

@@ -14,7 +14,7 @@ from sparsebp.model.problem import Minimisation, Problem, minimisation, rebuilt
 from sparsebp.model.result import Result, Status
 from sparsebp.solving.context import SolveContext
 from sparsebp.solving.fixed_pattern import FixedPattern
-from sparsebp.solving.kinds import is_nonconvex, require_linear_for_options
+from sparsebp.solving.kinds import is_nonconvex, require_linear_for_crossover
 from sparsebp.solving.linear import solve_linear
 from sparsebp.standard.linear import Standardisation
 
@@ -71,7 +71,7 @@ class Solver:
         if context.options.needs_functions:
             raise InputError("Solver does not take step, slack_free, or an alpha for each variable")
         with context.under_way():
-            require_linear_for_options(self._problem, context.options)
+            require_linear_for_crossover(self._problem, context.options)
             lp = minimisation(self._problem)
             self._require_convex(lp, context)
             standardise = Standardisation if context.options.presolve else self._pattern.standardise

@@ -74,3 +74,31 @@ def test_without_mumps_no_other_factor_stands_in(qp, monkeypatch):
     monkeypatch.setitem(sys.modules, "mumps", None)
     with pytest.raises(sparsebp.InputError, match="make mumps"):
         sparsebp.solve(qp, factor="mumps")
+
+
+@pytest.mark.parametrize("options", [{}, {"transform": 1}, {"method": "dikin"}, {"method": "newton"}])
+def test_cholmod_factors_the_papers_gram_matrix_whole_on_one_analysis(root, options):
+    result = sparsebp.solve(
+        sparsebp.read(root / "instances" / "refinery.mps"), **{"method": "stable"} | options
+    )
+    assert (result.status, result.factor, result.analyses) == ("optimal", ALL_CHOLMOD, 1)
+
+
+def test_the_log_says_why_the_gram_matrix_was_left():
+    random, log = np.random.default_rng(0), []
+    A, b = np.c_[random.normal(size=(900, 50)), np.eye(900), -np.eye(900)], random.normal(size=900)
+    fit = sparsebp.Problem(
+        np.r_[np.zeros(50), np.ones(1800)], A, b, b, np.r_[np.full(50, -9), np.zeros(1800)]
+    )
+    result = sparsebp.solve(fit, "stable", log=log.append)
+    assert (result.status, result.factor["code"]) == ("optimal", "sparsebp")
+    assert sum("our own LDL'" in line and "Gram matrix would cost over 4 times" in line for line in log) == 1
+
+
+@pytest.mark.parametrize("factor", ["auto", "cholmod"])
+def test_superlu_is_counted(qp, factor):
+    log = []
+    result = sparsebp.solve(qp, "newton", step=0.01, max_iterations=5, factor=factor, log=log.append)
+    assert result.factor["code"] == "cholmod+superlu" and 0 < result.factor["cholmod_share"] < 0.5
+    assert sum("SuperLU" in line for line in log) == 1
+    assert sparsebp.solve(qp, "stable", step=0.01, max_iterations=5).factor == ALL_CHOLMOD

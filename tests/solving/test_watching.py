@@ -27,7 +27,9 @@ def test_a_callback_sees_the_point_of_the_users_model(refinery, method):
 
 def test_a_callback_sees_the_point_of_an_nlp():
     seen, rows = [], {"constraints": lambda x: [x.sum()], "row_upper": [-2], "maximize": True}
-    result = sparsebp.solve(sparsebp.NonlinearProblem(lambda x: -x @ x, [1.0, 2], **rows), callback=seen.append)
+    result = sparsebp.solve(
+        sparsebp.NonlinearProblem(lambda x: -x @ x, [1.0, 2], **rows), callback=seen.append
+    )
     assert (*seen[-1].x, *seen[-1].u) == pytest.approx((-1, -1, 2), abs=1e-5)
     assert not np.shares_memory(seen[-1].x, result.x)
 

@@ -21,6 +21,7 @@ from sparsebp.linalg.state import Breakdown
 from sparsebp.methods.linear.coordinates import Coordinates
 from sparsebp.methods.linear.potential import Place
 from sparsebp.methods.linear.residuals import row_residual
+from sparsebp.standard.linear import StandardForm
 
 # A step multiplies t by at most this.
 _TIME_GROWTH = 4.0
@@ -50,28 +51,31 @@ _MOST_FACTORS = 400
 class FirstIntegrals:
     """x(t), and `mean` = U/t. A step is `multipliers`, `longest_step`, `predict` and then `correct`."""
 
-    def __init__(self, gram: Gram, c: Vector, coordinates: Coordinates, x: Vector, place: Place) -> None:
-        self._gram, self._A, self._c, self._coordinates = gram, gram.A, c, coordinates
+    def __init__(
+        self, gram: Gram, model: StandardForm, coordinates: Coordinates, x: Vector, place: Place
+    ) -> None:
+        self._gram, self._A, self._c, self._coordinates = gram, gram.A, model.c, coordinates
         self.x, self._place, self.t = x, place, 0.0
         # The last Newton direction for U. If no x has the wanted residual, it tends to a Farkas ray.
-        self.mean = self.direction = self._residual = np.zeros(gram.A.rows)
+        self.direction = self._residual = np.zeros(gram.A.rows)
+        self.mean = np.zeros(gram.A.rows)
         self._level, self._damping = _LEAST_LEVEL, _LEAST_DAMPING
         self._factor(0.0)
 
     def multipliers(self, accuracy: float) -> Vector:
         """u of [15] for τ = 0. It is a change from the mean, which stays where Γ is nearly singular."""
-        self._z = self._c - self._A.tdot(self.mean)
-        self._change = self._gram.solve(-self._z * self._undamped, None, accuracy)[1]
+        self._z = self._c - self._transposed(self.mean)
+        self._change = self._tangent(accuracy)
         u = self.mean + self._change
         if not self.t:
-            self.mean, self._z, self._change = u, self._c - self._A.tdot(u), 0 * u
+            self.mean, self._z, self._change = u, self._c - self._transposed(u), 0 * u
         return u
 
     def longest_step(self, most: float = math.inf) -> float:
         """The longest h, up to `most`, at which a blend of the mean and u lets no distance grow too much."""
         h = min(most, (_TIME_GROWTH - 1) * self.t or self._first_step())
         distances = _MOST_GROWTH * np.maximum(self._place.near, self._level)
-        self._towards_u = self._A.tdot(self._change)
+        self._towards_u = self._transposed(self._change)
         # A column takes the share h (drift + blend · gain) of its room.
         room = self._coordinates.room(self._place, distances)
         drift, gain = -self._z / room, self._towards_u / room
@@ -136,13 +140,13 @@ class FirstIntegrals:
             damped = self._damping * at_level.theta / (1 + steps) ** 2
             theta = np.where(place.near < level, np.fmax(theta, damped), theta)
         self._undamped = place.theta / theta
-        self._gram.factor(1 / theta)
+        self._factor_with(theta)
 
     def _correct_with_one_factor(self, wanted: float) -> None:
         before = math.inf
         while wanted < self._error < _CONTRACTION * before:
             before, accuracy = self._error, _SOLVE_ACCURACY * norm(self._residual)
-            self.direction = self._gram.solve(None, self._residual, accuracy)[1]
+            self.direction = self._newton(accuracy)
             length = self._search(self.direction)
             if length < _SHORT_STEP:
                 self._damping = min(self._damping * _DAMPING_GROWTH, _MOST_DAMPING)
@@ -151,10 +155,10 @@ class FirstIntegrals:
 
     def _search(self, v: Vector) -> float:
         """Add to U the share of v, at most 1, at which vᵀ(target - Ax) about vanishes. Returns it."""
-        change, first = self._A.tdot(v), dot(v, self._residual)
+        change, first, bend = self._transposed(v), dot(v, self._residual), self._bend(v)
         low, high, length = 0.0, 1.0, 1.0
         while first > 0 and high - low > _NARROW * low and length > _SHORTEST:
-            slope = first - dot(change, self._place.shifted(change, length)[1])
+            slope = first - length * bend - dot(change, self._place.shifted(change, length)[1])
             if slope > -_FLAT * first:
                 low = length
                 if slope < _FLAT * first:
@@ -169,5 +173,30 @@ class FirstIntegrals:
     def _move(self, change: Vector, length: float, of_mean: Vector) -> None:
         self.x, self._place = self._coordinates.moved(self.x, self._place, change, length)
         self.mean = self.mean + of_mean
-        self._residual, _, self._error = row_residual(self._A, self._target, self.x)
+        self._residual, self._error = self._gradient()
         self._level = max(largest(self._residual), _LEAST_LEVEL)
+
+    # A QP has its own forms of the rest.
+
+    def _transposed(self, v: Vector) -> Vector:
+        """The change in φ for this change in U."""
+        return self._A.tdot(v)
+
+    def _factor_with(self, theta: Vector) -> None:
+        self._gram.factor(1 / theta)
+
+    def _tangent(self, accuracy: float) -> Vector:
+        """u less the mean."""
+        return self._gram.solve(-self._z * self._undamped, None, accuracy)[1]
+
+    def _newton(self, accuracy: float) -> Vector:
+        return self._gram.solve(None, self._residual, accuracy)[1]
+
+    def _gradient(self) -> tuple[Vector, float]:
+        """That of the concave function, and its relative size."""
+        residual, _, error = row_residual(self._A, self._target, self.x)
+        return residual, error
+
+    def _bend(self, v: Vector) -> float:
+        """The curvature of that function along v, beside what comes through x."""
+        return 0.0

@@ -79,6 +79,13 @@ class InteriorPoint:
         self._objective_size = objective_size(self._objective, model.unit)
         return self._length, accuracy_floor(self._tol, self._objective_size, norm(self.u))
 
+    def _update_reduced_costs(self) -> None:
+        """A QP's reduced costs change with x, those of the best multipliers too."""
+        self._shift_multipliers(self._no_rows)
+        if self._best_duals is not None:
+            u = self._best_duals[0]
+            self._best_duals = u, *reduced_costs(self.model.A, self._gradient, u)
+
     def _shift_multipliers(self, change: Vector, weight: float = 1.0) -> None:
         self.u = along(self.u, weight, change)
         self.z, self._z_scale = reduced_costs(self.model.A, self._gradient, self.u)

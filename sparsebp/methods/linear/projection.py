@@ -17,7 +17,6 @@ from sparsebp.base.vectors import dot, largest
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.driver import Iterate
 from sparsebp.methods.linear.interior_point import FAR, InteriorPoint
-from sparsebp.methods.linear.residuals import reduced_costs
 from sparsebp.methods.linear.transforms import metric
 from sparsebp.methods.transforms import Transform
 from sparsebp.model.options import TransformOption
@@ -110,13 +109,6 @@ class Projection(InteriorPoint, ABC):
             self._ray_threshold = self.max_feasibility_step / _RAY_STEP_FALL
             point.ray = self.v
         return point
-
-    def _update_reduced_costs(self) -> None:
-        """A QP's reduced costs change with x, those of the best multipliers too."""
-        self._shift_multipliers(self._no_rows)
-        if self._best_duals is not None:
-            u = self._best_duals[0]
-            self._best_duals = u, *reduced_costs(self.model.A, self._gradient, u)
 
     def _factor(self) -> None:
         """Factor the Gram matrix Γ = A G Aᵀ of [15] at the current point."""

@@ -36,7 +36,7 @@ def sample_flow(
 
     on_box = product if transform.power is None else None
     coordinates = Coordinates(transform, model.lower, model.upper, np.ones(x0.size), _NODES, on_box)
-    flow = FirstIntegrals(Gram(model.A, algebra, constant=True), model.c, coordinates, x0, coordinates.of(x0))
+    flow = FirstIntegrals(Gram(model.A, algebra, constant=True), model, coordinates, x0, coordinates.of(x0))
     first_residual, path = model.b - model.A.dot(x0), []
     least = min(1.0, atol / (largest(first_residual) or 1.0))
     for time in times:

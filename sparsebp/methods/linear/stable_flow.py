@@ -1,8 +1,8 @@
-"""The stable barrier-projection method on an LP, along the solution of [14] itself.
+"""The stable barrier-projection method on an LP or a convex QP, along the solution of [14] itself.
 
 Euler's step [24] must stay below 1/max z under the quadratic transformation, and near 1/τ when τ is fixed.
-The first integrals have no such limit, so here t grows geometrically. Each iterate is x(t), up to the
-corrector's tolerance on the rows. The constants were chosen by trial, on Netlib.
+The first integrals have no such limit, so here t grows geometrically. On an LP each iterate is x(t), up to
+the corrector's tolerance on the rows. The constants were chosen by trial, on Netlib.
 """
 
 import math
@@ -15,6 +15,7 @@ from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.driver import Iterate
 from sparsebp.methods.linear.coordinates import Coordinates
 from sparsebp.methods.linear.first_integrals import FirstIntegrals
+from sparsebp.methods.linear.implicit_steps import ImplicitSteps
 from sparsebp.methods.linear.interior_point import FAR, TINY, InteriorPoint
 from sparsebp.methods.linear.transforms import FREE_SCALE
 from sparsebp.methods.transforms import Transform
@@ -23,7 +24,8 @@ from sparsebp.standard.linear import StandardForm
 
 # Unless τ is fixed, it is this over the time at the end of the step, so that the rows lead the gap.
 _TAU_T = 10.0
-# The rows must be on the trajectory to this share of the gap, and to the second number. The third share is wanted.
+# The rows must be on the trajectory to this share of the gap, and to the second number. The third share is
+# wanted.
 _NEEDED, _MOST_ERROR, _WANTED = 0.1, 1e-3, 1e-6
 # They need be no more exact than this share of what the tolerance allows. Once the gap has closed without
 # ending the solve, that floor falls by the second factor at each step, down to rounding error.
@@ -56,8 +58,9 @@ class StableFlow(InteriorPoint):
         self._set_start(x)
         model = self.model
         coordinates = Coordinates(self._transform, model.lower, model.upper, self._column_scales())
-        self.flow = FirstIntegrals(self.gram, model.c, coordinates, self.x, coordinates.of(self.x, TINY))
-        self.flow.mean, self._first_residual = self.u, model.b - model.A.dot(self.x)
+        kind = FirstIntegrals if model.diagonal is None else ImplicitSteps
+        self.flow = kind(self.gram, model, coordinates, self.x, coordinates.of(self.x, TINY))
+        self.flow.mean[: self.u.size], self._first_residual = self.u, model.b - model.A.dot(self.x)
         return self._arrive(0.0, self._fixed_tau or 0.0)
 
     def advance(self) -> Iterate:
@@ -68,8 +71,8 @@ class StableFlow(InteriorPoint):
             return self._arrive(*self._step)
         # Perhaps no x has the residual that [7] asks for. Meanwhile the last iterate stands.
         waiting = self._measure(0.0, self._step[1])
-        if self._resembles_a_ray(self.flow.direction):
-            waiting.ray = self.flow.direction
+        if self._resembles_a_ray(direction := self.flow.direction[: self.u.size]):
+            waiting.ray = direction
         return waiting
 
     def _column_scales(self) -> Vector:
@@ -90,7 +93,10 @@ class StableFlow(InteriorPoint):
         flow, gap = self.flow, min(self._gap, 1.0)
         h = flow.longest_step()
         tau = self._fixed_tau or _TAU_T / (flow.t + h)
-        self._needed, self._wanted = max(min(_NEEDED * gap, _MOST_ERROR), self._floor), max(_WANTED * gap, _ROUNDING)
+        self._needed, self._wanted = (
+            max(min(_NEEDED * gap, _MOST_ERROR), self._floor),
+            max(_WANTED * gap, _ROUNDING),
+        )
         least = max(self._wanted, _BELOW_FLOOR * self._floor) / (largest(self._first_residual) or 1.0)
         self._decay, self._step = max(self._decay * math.exp(-tau * h), min(self._decay, least)), (h, tau)
         flow.predict(h, along(self.model.b, -self._decay, self._first_residual))
@@ -108,9 +114,11 @@ class StableFlow(InteriorPoint):
         flow, self.x = self.flow, self.flow.x
         tighter = self._floor / _TIGHTENING if self._gap < self._tol else math.inf
         self._floor, self._gap = max(min(_ACCURACY * self._evaluate()[1], tighter), _ROUNDING), math.inf
+        if self.model.diagonal is not None:
+            self._update_reduced_costs()
         u = flow.multipliers(self._floor / (flow.t or 1.0))
         for candidate in (flow.mean, u):
-            self._shift_multipliers(candidate - self.u)
+            self._shift_multipliers(candidate[: self.u.size] - self.u)
             self._gap = min(self._gap, self.slackness())
             point = self._measure(h, tau)
         return point

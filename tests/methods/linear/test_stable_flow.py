@@ -68,14 +68,25 @@ def test_the_iterates_lie_on_the_solution_of_14(name, tau):
 @pytest.mark.parametrize("name", TRANSFORMS)
 def test_trajectory_takes_the_first_integrals(name, tau):
     times = np.array([0, 0.01, 0.5, 3, 10])
-    path = sparsebp.trajectory(problem(), X0, times, transform=TRANSFORMS[name], tau=tau, integrator="integrals")
+    path = sparsebp.trajectory(
+        problem(), X0, times, transform=TRANSFORMS[name], tau=tau, integrator="integrals"
+    )
     assert path.x == pytest.approx(solution_of_14(TRANSFORMS[name], tau, times, multiplied=True), abs=1e-7)
 
 
 def test_trajectory_agrees_with_the_integrators_on_slacks_and_free_columns():
-    lp = sparsebp.Problem([1, -2, 0.5], [[1, 1, 1], [1, -1, 0]], [1, -2], [np.inf, 2], [0, 0, -np.inf], [4, 3, np.inf], maximize=True)
+    lp = sparsebp.Problem(
+        [1, -2, 0.5],
+        [[1, 1, 1], [1, -1, 0]],
+        [1, -2],
+        [np.inf, 2],
+        [0, 0, -np.inf],
+        [4, 3, np.inf],
+        maximize=True,
+    )
     ours, theirs = (
-        sparsebp.trajectory(lp, [1, 1, -3], [0.1, 1], transform=1.25, integrator=name) for name in ("auto", "DOP853")
+        sparsebp.trajectory(lp, [1, 1, -3], [0.1, 1], transform=1.25, integrator=name)
+        for name in ("auto", "DOP853")
     )
     for part in ("x", "slacks", "row_duals"):
         assert getattr(ours, part) == pytest.approx(getattr(theirs, part), abs=1e-7)
@@ -135,7 +146,9 @@ def test_the_square_as_functions_is_the_exponential_transformation(root, method)
     assert own.iterations == named.iterations and own.x == pytest.approx(named.x, rel=1e-5, abs=1e-5)
 
 
-@pytest.mark.parametrize("options", [{"transform": "quadratic"}, {"tau": 0.1}, {"tau": 1000, "transform": 1.5}])
+@pytest.mark.parametrize(
+    "options", [{"transform": "quadratic"}, {"tau": 0.1}, {"tau": 1000, "transform": 1.5}]
+)
 def test_certificates(options):
     infeasible = sparsebp.Problem(C, np.vstack((A, np.ones(10))), np.r_[B, -np.inf], np.r_[B, 0.01])
     unbounded = sparsebp.Problem(np.r_[C, -1, 0], np.c_[A, A[:, 0], -A[:, 0]], B, B)
@@ -144,8 +157,8 @@ def test_certificates(options):
         assert (result.status, result.integrator) == (status, "integrals") and result.ray is not None
 
 
-# These need the blend in the predictor, no step beyond Newton's where there is no interior, a floor that falls
-# once the gap has closed, and the damping of Newton's matrix.
+# These need the blend in the predictor, no step beyond Newton's where there is no interior, a floor that
+# falls once the gap has closed, and the damping of Newton's matrix.
 @pytest.mark.parametrize(
     ("name", "value", "options", "most"),
     [
@@ -157,14 +170,18 @@ def test_certificates(options):
     ],
 )
 def test_hard_netlib_files_take_few_factorizations(data, name, value, options, most):
-    result = sparsebp.solve(sparsebp.read(data / "netlib" / f"{name}.mps.gz"), "stable", crossover="off", **options)
+    result = sparsebp.solve(
+        sparsebp.read(data / "netlib" / f"{name}.mps.gz"), "stable", crossover="off", **options
+    )
     assert (result.status, result.objective) == ("optimal", pytest.approx(value, rel=1e-6))
     assert result.factorizations <= most
 
 
 @pytest.mark.parametrize("options", [{"transform": 1}, {"tau": 1}])
 def test_distant_bounds_cost_no_digits(options):
-    lp = sparsebp.Problem([1, 1, 2], [[1, 2, 1], [1, -1, 0]], [0.3, 0.1], [0.3, 0.1], [-1e13, -1e13, 0], [1e13, np.inf, 1e14])
+    lp = sparsebp.Problem(
+        [1, 1, 2], [[1, 2, 1], [1, -1, 0]], [0.3, 0.1], [0.3, 0.1], [-1e13, -1e13, 0], [1e13, np.inf, 1e14]
+    )
     result = sparsebp.solve(lp, "stable", presolve=False, crossover="off", **options)
     assert (result.status, result.objective) == ("optimal", pytest.approx(0.7 / 3, abs=1e-6))
     assert result.analyses == 1
@@ -185,6 +202,26 @@ def test_bad_options_are_refused(options, cause):
         sparsebp.solve(problem(), "stable", **options)
 
 
+@pytest.mark.parametrize("coupling", [0, 0.02])
+def test_a_qp_is_solved_under_the_quadratic_transformation(coupling):
+    curved = np.arange(10) < 3
+    qp = sparsebp.Problem(
+        C * 10.0 ** np.arange(-4, 6),
+        A,
+        B,
+        B,
+        LOWER,
+        UPPER,
+        Q=np.diag(curved) + coupling * np.outer(curved, curved),
+    )
+    implicit, euler = (
+        sparsebp.solve(qp, "stable", transform=1, integrator=name) for name in ("auto", "euler")
+    )
+    assert (implicit.status, implicit.integrator, euler.status) == ("optimal", "integrals", "iteration_limit")
+    assert implicit.objective == pytest.approx(sparsebp.solve(qp).objective, rel=1e-6)
+    assert sparsebp.solve(qp, "stable", tau=1, max_iterations=1).integrator == "euler"
+
+
 def test_an_nlp_has_no_first_integrals():
-    with pytest.raises(sparsebp.InputError, match="a nonlinear one has none"):
+    with pytest.raises(sparsebp.InputError, match="needs a linear or a convex quadratic"):
         sparsebp.solve(sparsebp.NonlinearProblem(lambda x: x @ x, [1.0]), "stable", integrator="integrals")

@@ -171,3 +171,9 @@ def test_a_network_with_many_idle_arcs_does_not_crawl_along_its_bounds(data):
     assert len(values) >= 3
     # Ipopt's local minimum.
     assert max(values) <= 28514.951
+
+
+def test_slowing_the_variables_that_block_does_not_stop_the_step_along_a_valley(data):
+    result = sparsebp.solve(sparsebp.read(data / "nl" / "opf" / "case1354-pegase.nl.gz"), "newton", tol=1e-6)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1258844, rel=1e-6))
+    assert result.iterations < 30
