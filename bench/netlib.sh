@@ -6,15 +6,6 @@ out=bench/netlib
 
 [ -n "${SPARSEBP_DATA:-}" ] && [ -d "$SPARSEBP_DATA/netlib" ] || "$python" -m sparsebp fetch netlib
 
-# A sweep goes on where it stopped, but only with runs of this very source, committed or not.
-source=$(find sparsebp setup.py -type f \( -name '*.py' -o -name '*.pyx' -o -name '*.px[di]' -o -name '*.h' \) \
-    -exec cksum {} + | LC_ALL=C sort | cksum)
-if [ "$source" != "$(cat "$out/source.cksum" 2>/dev/null)" ]; then
-    mkdir -p "$out"
-    rm -f "$out/runs.jsonl" "$out/references.jsonl"
-    echo "$source" > "$out/source.cksum"
-fi
-
 # HiGHS's interior solvers run crossover by default and ours do not, so both sides run both ways.
 interior=primal-dual,stable,dikin,highs-ipx,highs-hipo
 vertex=primal-dual:crossover=on,highs-ipx:crossover=on,highs-hipo:crossover=on,highs-simplex

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sparsebp.solving.solver import Solver
     from sparsebp.solving.trajectory import trajectory
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Basis",
     "BasisStatus",

@@ -25,12 +25,49 @@ INFINITE_BOUND = 1e20
 _ASYMMETRY = 1e-9
 
 
+def real_array(values: Any) -> Vector:
+    """A copy in doubles. Raises TypeError or ValueError, also where NumPy would drop an imaginary part."""
+    array = np.asarray(values)
+    if array.dtype.kind == "c":
+        if array.imag.any():
+            raise TypeError("complex numbers")
+        array = array.real
+    try:
+        return np.array(array, dtype=np.float64, order="C")
+    except OverflowError as error:
+        raise ValueError(str(error)) from None
+
+
+def sound_copy(name: str, values: Any) -> sp.csc_array:
+    """A dense or sparse matrix in CSC form, with sorted indices and no duplicates. Stored zeros stay.
+
+    SciPy's compiled routines trust a matrix's index arrays, which users can edit. So those are tested first.
+    """
+    if not sp.issparse(values):
+        try:
+            return sp.csc_array(np.atleast_2d(real_array(values)))
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be a matrix of real numbers") from None
+    try:
+        copy = values.tocsr() if values.format == "lil" else values.copy()
+        if hasattr(copy, "indptr"):
+            copy.check_format(full_check=True)
+            if (copy.indptr[1:] < copy.indptr[:-1]).any():
+                raise ValueError("the index pointers decrease")
+        matrix = sp.csc_array(copy)
+        matrix.data = real_array(matrix.data)
+    except (TypeError, ValueError, IndexError, AttributeError) as error:
+        raise InputError(f"{name} is not a valid sparse matrix of real numbers: {error}") from None
+    matrix.sum_duplicates()
+    return matrix
+
+
 def as_vector(name: str, values: ArrayLike, size: int | None = None, *, finite: bool = True) -> Vector:
     """Copy `values` into a vector. A scalar stands for every entry."""
     if (copy := plain_copy(values, size, 0.0, np.inf)) is not None:
         return copy
     try:
-        vector = np.array(values, dtype=np.float64)
+        vector = real_array(values)
     except (TypeError, ValueError):
         raise InputError(f"{name} must hold real numbers") from None
     if vector.ndim == 0:
@@ -62,17 +99,9 @@ def as_bounds(name: str, values: ArrayLike | None, size: int, infinity: float) -
 
 def as_matrix(name: str, values: Any, columns: int) -> sp.csc_array:
     """Copy a dense or sparse matrix into canonical CSC form, with 32-bit indices and no stored zeros."""
-    if values is None:
-        values = sp.csc_array((0, columns))
-    try:
-        matrix = sp.csc_array(
-            values if sp.issparse(values) else np.atleast_2d(values), dtype=float, copy=True
-        )
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a matrix of real numbers") from None
+    matrix = sp.csc_array((0, columns)) if values is None else sound_copy(name, values)
     if matrix.shape[1] != columns:
         raise InputError(f"{name} has {matrix.shape[1]} columns, but there are {columns} variables")
-    matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if not np.isfinite(matrix.data).all():
         raise InputError(f"{name} holds a NaN or an infinite entry")
@@ -84,12 +113,13 @@ def as_matrix(name: str, values: Any, columns: int) -> sp.csc_array:
 
 
 def as_sparse(name: str, values: Any, columns: int) -> Sparse:
-    """As `as_matrix`, for reading only: a matrix that is in that form already is not copied."""
-    if isinstance(values, sp.csc_array) and values.shape[1] == columns == len(values.indptr) - 1:
+    """As `as_matrix`, for the kernels. It is a copy, since a callback could edit the user's arrays."""
+    if isinstance(values, sp.csc_array) and values.shape[1] == columns == np.size(values.indptr) - 1:
         # Arrays of other types are refused here, and converted below.
         with suppress(ValueError, TypeError):
-            if (shared := Sparse(values.shape[0], values.indptr, values.indices, values.data)).is_canonical():
-                return shared
+            arrays = map(np.array, (values.indptr, values.indices, values.data))
+            if (copy := Sparse(values.shape[0], *arrays)).is_canonical():
+                return copy
     matrix = as_matrix(name, values, columns)
     return Sparse(matrix.shape[0], matrix.indptr, matrix.indices, matrix.data)
 
@@ -115,6 +145,12 @@ def as_names(name: str, values: Sequence[str] | None, size: int, prefix: str) ->
     """Copy the names, or number them from 1 after `prefix`."""
     if values is None:
         return [f"{prefix}{k}" for k in range(1, size + 1)]
+    require_size(name, values, size)
+    return list(values)
+
+
+def require_size(name: str, values: Any, size: int) -> None:
+    if not hasattr(values, "__len__"):
+        raise InputError(f"{name} must be a sequence, not a {type(values).__name__}")
     if len(values) != size:
         raise InputError(f"{name} has {len(values)} entries, but {size} are needed")
-    return list(values)

@@ -1,6 +1,7 @@
 """Thread counts of BLAS and OpenMP during a solve. The caller's settings come back afterwards."""
 
 import functools
+import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -33,6 +34,7 @@ class _PerThread(threading.local):
 
     def __init__(self) -> None:
         self.changed: list[tuple[Callable[[int], object], int]] = []
+        self.solves = 0
 
 
 _thread = _PerThread()
@@ -153,6 +155,7 @@ def single_threaded() -> Iterator[None]:
     with _lock:
         _limit_blas()
         _solves += 1
+        _thread.solves += 1
     try:
         limit_openmp()
         yield
@@ -162,8 +165,35 @@ def single_threaded() -> Iterator[None]:
             put(callers)
         with _lock:
             _solves -= 1
-            if _solves == 0:
-                for library, count in _saved.values():
-                    if count != 1:
-                        _set_threads(library, count)
-                _saved.clear()
+            _thread.solves -= 1
+            _restore_blas_if_idle()
+
+
+def _restore_blas_if_idle() -> None:
+    if _solves == 0:
+        for library, count in _saved.values():
+            if count != 1:
+                _set_threads(library, count)
+        _saved.clear()
+
+
+def _before_fork() -> None:
+    """A child has only the thread that forked, so no other may hold a lock, or be inside CHOLMOD."""
+    TURN.acquire()
+    _lock.acquire()
+
+
+def _after_fork() -> None:
+    _lock.release()
+    TURN.release()
+
+
+def _in_child() -> None:
+    global _solves
+    _solves = _thread.solves
+    _restore_blas_if_idle()
+    _after_fork()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_in_child)

@@ -9,11 +9,11 @@ from sparsebp.base.sums import bilinear
 from sparsebp.base.vectors import first_above
 from sparsebp.checks.tolerances import (
     ABOVE_DROPPED,
+    DATA_ROUNDING,
     MARGIN,
     ROUNDING,
     TERMS,
     THIN_MARGIN,
-    TOLERATED_VIOLATION,
     feasibility_tolerance,
 )
 from sparsebp.model.problem import Minimisation
@@ -68,7 +68,7 @@ def prove_infeasible(lp: Minimisation, y: Vector) -> Proof:
     bounds[wrong] = 0
     faults = np.divide(np.abs(multipliers), terms, out=np.zeros(terms.size), where=wrong)
     dropped = _dropped(lp.A.tdot(y), terms[y.size :])
-    return _proof(faults, bilinear(multipliers, bounds), terms.dot(np.abs(bounds)), dropped, y)
+    return _proof(faults, bilinear(multipliers, bounds), terms.dot(np.abs(bounds)), dropped)
 
 
 def prove_improving(lp: Minimisation, ray: Vector) -> Proof:
@@ -88,7 +88,7 @@ def prove_improving(lp: Minimisation, ray: Vector) -> Proof:
         np.abs(motion), np.concatenate((terms, np.abs(ray))), out=np.zeros(wrong.size), where=wrong
     )
     dropped = _dropped(lp.A.dot(ray), terms)
-    return _proof(faults, -bilinear(lp.c, ray), np.abs(lp.c).dot(np.abs(ray)), dropped, ray)
+    return _proof(faults, -bilinear(lp.c, ray), np.abs(lp.c).dot(np.abs(ray)), dropped, DATA_ROUNDING * np.abs(ray).sum())
 
 
 def anchor_violations(lp: Minimisation, x: Vector) -> Vector:
@@ -113,8 +113,8 @@ def _dropped(sums: Vector, terms: Vector) -> float:
     return float(shares.max(initial=0.0, where=shares <= ROUNDING))
 
 
-def _proof(faults: Vector, gain: float, terms: float, dropped: float, ray: Vector) -> Proof:
+def _proof(faults: Vector, gain: float, terms: float, dropped: float, least_gain: float = 0.0) -> Proof:
     if not 0 < terms < np.inf:
         return Proof(faults, 0.0)
-    thin = max(THIN_MARGIN, ABOVE_DROPPED * dropped, TOLERATED_VIOLATION * np.abs(ray).sum() / terms)
+    thin = max(THIN_MARGIN, ABOVE_DROPPED * dropped, least_gain / terms)
     return Proof(faults, float(gain / terms), float(min(MARGIN, thin)))

@@ -3,7 +3,9 @@
 import numpy as np
 
 from sparsebp.base.arrays import Vector
+from sparsebp.checks.objective_size import magnification
 from sparsebp.checks.optimality import Audit, audit_linearised
+from sparsebp.checks.tolerances import SMALL_OBJECTIVE
 from sparsebp.model.functions.calls import Functions
 from sparsebp.model.nonlinear import NonlinearProblem
 
@@ -14,6 +16,10 @@ def audit_nonlinear(problem: NonlinearProblem, x: Vector, row_duals: Vector, tol
     `row_duals` are signed as in a `Result`. The audit is that of the problem as a minimisation.
     """
     functions = Functions(problem)
-    linearised, values = functions.linearised(x), (functions.objective(x), functions.constraints(x))
     with np.errstate(all="ignore"):
-        return audit_linearised(linearised, x, functions.sense * row_duals, tol, *values)
+        factor = magnification(functions, x, SMALL_OBJECTIVE / 2)
+        functions = Functions(problem, factor)
+        linearised, values = functions.linearised(x), (functions.objective(x), functions.constraints(x))
+        audit = audit_linearised(linearised, x, functions.sense * row_duals, tol, *values)
+    audit.objective, audit.reduced_costs = audit.objective / factor, audit.reduced_costs / factor
+    return audit

@@ -14,6 +14,7 @@ start_numpy()
 cdef double DISTANT = tolerances.DISTANT, ROUNDING = tolerances.STORAGE_ROUNDING
 cdef double TERMS = tolerances.TERMS, NONLINEAR_TERMS = tolerances.NONLINEAR_TERMS
 cdef double LEAST_OWN_SIZE = tolerances.LEAST_OWN_SIZE, ZERO_BOUND = tolerances.ZERO_BOUND
+cdef double LARGEST_ROW_SCALE = tolerances.LARGEST_ROW_SCALE
 
 
 cdef struct Line:
@@ -119,7 +120,7 @@ def measure_linearised(lp, x_, y_, activities, double negligible):
     cdef const double *row_lower = reals(lp.row_lower, m), *row_upper = reals(lp.row_upper, m)
     cdef const double *lower = reals(lp.lower, n), *upper = reals(lp.upper, n)
     cdef double *z, *scale, *length
-    cdef double total, size, bound
+    cdef double total, size, bound, largest_scale
     cdef Measures out
     cdef Line line
     result = (
@@ -145,8 +146,9 @@ def measure_linearised(lp, x_, y_, activities, double negligible):
         line = Line(row_lower[i] - value[i], value[i] - row_upper[i], value[i], y[i], 0, 1, 0, 0)
         bound = row_lower[i] if line.below > line.above else row_upper[i]
         # Where the gradient vanishes, the value is all that shows the row's size.
+        largest_scale = LARGEST_ROW_SCALE + TERMS * (scale[i] + fabs(value[i]))
         scale[i] = _own_size(bound, scale[i] + fabs(value[i]), length[i] * unit) + NONLINEAR_TERMS * scale[i]
-        line.primal_scale = scale[i] + fabs(bound)
+        line.primal_scale = min(scale[i] + fabs(bound), largest_scale)
         _measure_line(&out, i, &line)
     return result
 

@@ -72,7 +72,8 @@ def audit_linearised(
 ) -> Audit:
     """The same for an NLP, whose derivatives at x are the c and A of `lp`.
 
-    primal  violation / (min(1, the row's own size) + |bound| + 1e-3 Σ|a_ij x_j|)
+    primal  violation / (min(1, the row's own size) + |bound| + 1e-3 Σ|a_ij x_j|), or over
+            100 + 1e-6 (|c_i| + Σ|a_ij x_j|) if that is less
     dual    the part of y_i or z_j that no bound answers for / (1 + |c_j| + 1e-3 Σ|a_ij y_i|)
     gap     as above, with no allowance for rounding
     """

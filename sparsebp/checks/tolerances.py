@@ -19,6 +19,11 @@ NEGLIGIBLE_MULTIPLIER = 1e-3
 LEAST_OWN_SIZE = 1e-6
 # A bound below this share of its row's natural size is the rounding error of a 0.
 ZERO_BOUND = 1e-14
+# Whatever the size of its bound or terms, an NLP's row is violated by at most this many times the tolerance of
+# feasibility, beyond rounding. That is Ipopt's limit of 1e-4 at a tolerance of 1e-6.
+LARGEST_ROW_SCALE = 100
+# An NLP's objective is magnified if its value and its changes nearby are all below this size.
+SMALL_OBJECTIVE = 1e-2
 # An inexact derivative or row may be off by this many times its estimated error.
 DERIVATIVE_MARGIN = 2
 # Derivatives whose error leaves a larger relative gap than this support no claim of optimality.
@@ -47,9 +52,9 @@ ROUNDING = 1e-13
 MARGIN = 1e-9
 # A smaller share will do if it is far above rounding, and above what was counted as 0 by this factor.
 THIN_MARGIN, ABOVE_DROPPED = 2e-14, 100
-# In absolute terms it must then also exceed what `optimal` tolerates, so that data rounded to twelve digits
-# do not make a balanced model infeasible.
-TOLERATED_VIOLATION = 1e-7
+# A conflict of up to this many units of each row is the rounding of the data, as `rounded_data.py` says.
+# A ray of improvement with a thin margin must exceed it too.
+DATA_ROUNDING = 1e-7
 # An error ε in a ray d shows as ε² in dᵀQd but as ε in the slope. So where dᵀQd vanishes only by
 # cancellation, the slope must be well above √ROUNDING.
 MARGIN_AFTER_CANCELLATION = 1e-5

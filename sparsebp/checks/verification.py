@@ -11,11 +11,12 @@ from sparsebp.checks.certificates import Proof, anchor_violations, prove_infeasi
 from sparsebp.checks.curved_rays import prove_unbounded
 from sparsebp.checks.kuhn_tucker import audit_nonlinear
 from sparsebp.checks.optimality import Audit, audit
+from sparsebp.checks.rounded_data import widened_to
 from sparsebp.checks.tolerances import feasibility_tolerance
 from sparsebp.model.basis import BASIC, Basis, BasisStatus
 from sparsebp.model.functions.calls import NotFinite
 from sparsebp.model.nonlinear import NonlinearProblem
-from sparsebp.model.problem import Minimisation, Problem, minimisation
+from sparsebp.model.problem import Minimisation, Problem, minimisation, rebuilt
 from sparsebp.model.result import Status
 
 # How many of the worst rows and columns a test names.
@@ -33,6 +34,7 @@ class Claim(Protocol):
     row_activities: Vector
     ray: Vector | None
     basis: Basis | None
+    widened: bool
 
 
 @dataclass(frozen=True)
@@ -53,13 +55,20 @@ class Test:
 def verify(problem: Problem | NonlinearProblem, claim: Claim, tol: float) -> list[Test]:
     """The tests that `claim` must pass: of its certificate, or else of its point and any basis."""
     problem = problem.algebraic() or problem
-    tests = _Tests(problem, tol)
     with np.errstate(all="ignore"):
+        tests = _Tests(_widened(problem, claim.x) if claim.widened else problem, tol)
         if claim.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
             return tests.of_point(claim)
         if claim.ray is None or not isinstance(problem, Problem):
             return [Test("certificates given for an LP or QP", 0, 1, at_least=True)]
         return tests.of_certificate(minimisation(problem), claim.status, claim.x, claim.ray)
+
+
+def _widened(problem: Problem | NonlinearProblem, x: Vector) -> Problem | NonlinearProblem:
+    if not isinstance(problem, Problem) or not np.isfinite(x).all():
+        return problem
+    wider = widened_to(minimisation(problem), x)
+    return rebuilt(problem, **{side: getattr(wider, side) for side in ("row_lower", "row_upper", "lower", "upper")})
 
 
 class _Tests:

@@ -1,12 +1,11 @@
 """The command line: arguments and printing. Each subcommand is a module with `configure` and `run`."""
 
-import errno
 import io
 import sys
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from sparsebp.base.errors import InputError
+from sparsebp.base.errors import InputError, is_out_of_memory
 from sparsebp.base.interrupts import sigterm_as_ctrl_c
 from sparsebp.cli.process import QuickExit, prepare
 from sparsebp.cli.terminal import BAD_INPUT, INTERRUPTED, OUT_OF_MEMORY, OutputLost, tell
@@ -46,7 +45,7 @@ def _guarded(run: Callable[[list[str]], int], words: list[str]) -> int:
     except KeyboardInterrupt:
         message, code = "interrupted", INTERRUPTED
     except Exception as error:
-        if not _is_out_of_memory(error):
+        if not is_out_of_memory(error):
             raise
         message, code = "error: out of memory; free some, or raise the limit (ulimit -v)", OUT_OF_MEMORY
     # Out here the traceback, and the arrays that it held, are gone.
@@ -81,12 +80,3 @@ def _run(words: list[str]) -> int:
 
     parsed = build_parser().parse_args(words)
     return parsed.run(parsed)
-
-
-def _is_out_of_memory(error: Exception) -> bool:
-    """The loader, the system and scikit-sparse each have their own way to say so."""
-    if isinstance(error, ImportError):
-        return "failed to map segment" in str(error) or "allocate memory" in str(error)
-    if isinstance(error, OSError):
-        return error.errno == errno.ENOMEM
-    return isinstance(error, MemoryError) or type(error).__name__ == "CholmodOutOfMemoryError"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import sparsebp
 from sparsebp.base.errors import InputError
+from sparsebp.cli.terminal import warn
 from sparsebp.model.options import parse_options
 
 if TYPE_CHECKING:
@@ -53,10 +54,16 @@ def unwritten(arguments: argparse.Namespace, result: Result) -> tuple[str, ...]:
     )
 
 
-def save_ranging(path: str, problem: Problem | NonlinearProblem, result: Result) -> None:
+def save_ranging(path: str, problem: Problem | NonlinearProblem, result: Result, time_limit: float | None) -> None:
+    """`time_limit` covers the solve too."""
     from sparsebp.formats.ranging import write_ranging
 
-    ends, linear = sparsebp.ranging(problem, result), problem.algebraic()
+    left = None if time_limit is None else max(time_limit - result.seconds["total"], 0.0)
+    try:
+        ends, linear = sparsebp.ranging(problem, result, left), problem.algebraic()
+    except TimeoutError as error:
+        warn([f"--ranging {path} was not written: {error}"])
+        return
     assert linear is not None
     costs, bounds = (ends.cost_lower, ends.cost_upper), (ends.bound_lower, ends.bound_upper)
     write_ranging(path, linear, result, costs, bounds)

@@ -48,6 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
     show("\n".join(line for test in tests for line in _lines(test)))
     subject = "the point and its basis are" if solution.basis else "the point is"
     claim = _CLAIMS.get(solution.status, f"{subject} optimal to {tol:g}")
+    if solution.widened:
+        claim += ", once bounds are moved by up to 1e-7 for rounding error in the data"
     if all(test.passed for test in tests):
         show(f"Verified: {claim}.")
         return 0

@@ -136,7 +136,7 @@ def _extras(
         if hurried:
             warn([f"--ranging {arguments.ranging} was not written: the run was interrupted"])
         else:
-            basis_files.save_ranging(arguments.ranging, problem, result)
+            basis_files.save_ranging(arguments.ranging, problem, result, arguments.time_limit)
     if arguments.plot is not None:
         from sparsebp.formats.plot import write_plot
 

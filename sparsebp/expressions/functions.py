@@ -1,6 +1,8 @@
 """A graph as the functions of a NonlinearProblem, safe to share between threads."""
 
+import os
 import threading
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -14,12 +16,27 @@ from sparsebp.expressions.graph import Graph
 from sparsebp.model.functions.compiled import CompiledFunctions
 
 
+_alive: "weakref.WeakSet[GraphFunctions]" = weakref.WeakSet()
+
+
+def _free_in_child() -> None:
+    """The thread that was evaluating a graph does not exist in a forked child."""
+    for functions in _alive:
+        if functions._lock.locked():
+            functions._evaluator, functions._lock = Evaluator(functions._graph), threading.Lock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_free_in_child)
+
+
 class GraphFunctions(CompiledFunctions):
     def __init__(self, graph: Graph) -> None:
         self._graph, self._evaluator, self._lock = graph, Evaluator(graph), threading.Lock()
         self.shape = graph.rows, graph.columns
         self._objective_only = np.append(np.zeros(graph.rows), 1.0)
         self._rows_only = 1 - self._objective_only
+        _alive.add(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return GraphFunctions, (self._graph,)

@@ -15,6 +15,7 @@ from sparsebp.base.arrays import Indices, Mask, Vector, as_bounds
 from sparsebp.base.errors import InputError
 from sparsebp.formats.characters import plain_blank, replace_characters
 from sparsebp.formats.file_names import model_suffix
+from sparsebp.formats.highs_basis import HEADING, highs_codes
 from sparsebp.formats.mps.writer import mps_names
 from sparsebp.formats.names import QUOTED
 from sparsebp.formats.output import compressed_for, write_atomically
@@ -67,7 +68,7 @@ def _can_be_written(names: list[str]) -> bool:
 
 def is_basis(text: bytes, name: str) -> bool:
     """Whether to read this as a basis and not as JSON. The name only decides how garbage is refused."""
-    if _FIRST_WORD.match(text):
+    if _FIRST_WORD.match(text) or HEADING.match(text):
         return True
     return model_suffix(Path(name)) == ".bas" and not re.match(rb"\s*\{", text)
 
@@ -76,6 +77,8 @@ def parse_basis(text: bytes, name: str, problem: Problem | NonlinearProblem) -> 
     """The basis of `problem` in the text of the file `name`."""
     reader, number = _Reader(problem), None
     try:
+        if HEADING.match(text):
+            return reader.basis_from_highs(text)
         for number, line in enumerate(replace_characters(text, plain_blank).decode().split("\n"), 1):
             words = line.split()
             if words and words[0].upper() in _ENDINGS:
@@ -194,6 +197,11 @@ class _Reader:
 
     def _describe(self, k: int) -> str:
         return f"the {'column' if k < self._n else 'row'} {self._names[k]!r}"
+
+    def basis_from_highs(self, text: bytes) -> Basis:
+        shape = self._codes.size - self._n, self._n
+        self._codes = highs_codes(text, shape, self._columns.find, self._rows.find)
+        return self.basis()
 
     def basis(self) -> Basis:
         codes, has_lower, has_upper = self._codes, self._has_lower, self._has_upper

@@ -43,11 +43,6 @@ def legal(
     )
 
 
-def relaxation_warning(count: int) -> list[str]:
-    columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
-    return [f"{columns} treated as continuous: only the relaxation is solved"] if count else []
-
-
 def summary(remark: str, places: list[str]) -> str:
     """One warning for all the places, with the first as the example."""
     return f"{remark} ({places[0]}{f', and {len(places) - 1} more' if places[1:] else ''})"

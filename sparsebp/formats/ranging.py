@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -34,8 +35,9 @@ def write_ranging(
     of_columns = result.x, result.reduced_costs, problem.c, *costs
     of_rows = result.row_activities, result.row_duals, sides, *bounds
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_HEADER)
+    csv.writer(text, lineterminator="\n").writerow(_HEADER)
+    separates = re.search("[;\t]", "".join((*problem.column_names, *problem.row_names)))
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if separates else csv.QUOTE_MINIMAL)
     writer.writerows(_lines("column", problem.column_names, basis.columns, of_columns))
     writer.writerows(_lines("row", problem.row_names, basis.rows, of_rows))
     write_atomically(path, text.getvalue())

@@ -39,6 +39,7 @@ class Solution:
     # In the order of `row_names` when infeasible, of `column_names` when unbounded.
     ray: Vector | None = field(default=None, repr=False)
     finished_by: str = "interior"
+    widened: bool = False
     basis: Basis | None = field(default=None, repr=False)
 
     def in_order_of(self, row_names: list[str], column_names: list[str]) -> "Solution":
@@ -87,6 +88,8 @@ def write_solution(path: StrPath, problem: Problem | NonlinearProblem, result: R
         ),
         "rows": _table(problem.row_names, of_rows, activity=result.row_activities, dual=result.row_duals),
     }
+    if result.widened:
+        members["widened"] = "true"
     if result.ray is not None:
         names = problem.column_names if result.status == Status.UNBOUNDED else problem.row_names
         members["ray"] = _table(names, value=result.ray)
@@ -158,6 +161,7 @@ def _solution(document: Any) -> Solution:
         row_duals=duals,
         ray=_read_ray(document, column_names if status == Status.UNBOUNDED else row_names),
         finished_by=finished_by,
+        widened=document.get("widened") is True,
         basis=_read_basis(document["columns"], document["rows"]),
     )
 

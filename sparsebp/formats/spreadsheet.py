@@ -13,13 +13,18 @@ _VALUE = re.compile(
     r"|true|false|#[a-z/0]+[!?]?",
     re.IGNORECASE,
 )
+# Where a semicolon or a tab separates cells, quotes in the middle of a line protect nothing.
+_INNER_FORMULA = re.compile(r"""(?<=[;\t\r\n])(?=[ "']*[=+@-])""")
 
 
 def without_formula(text: str) -> str:
-    """The text, marked if a spreadsheet would run it as a formula."""
+    """The text, marked if a spreadsheet would run it, or a part after a separator, as a formula."""
+    text = _INNER_FORMULA.sub(_MARK, text)
     return _MARK + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def name_cell(name: str) -> str:
-    """The same, and marked too if it would become a value. `cell.removeprefix("'")` gives the name back."""
-    return _MARK + name if name.startswith(_MARK) or _VALUE.fullmatch(name.strip()) else without_formula(name)
+    """The same, and marked too if it would become a value, or starts with the mark."""
+    cell = without_formula(name)
+    is_value = name.startswith(_MARK) or _VALUE.fullmatch(name.strip())
+    return _MARK + _INNER_FORMULA.sub(_MARK, name) if is_value else cell

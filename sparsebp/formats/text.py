@@ -46,6 +46,8 @@ _LINE_START_BYTES = 32
 # A sample is padding if its distinct lines, without blanks and comments, are less than this share of it.
 # In fixed MPS with one short entry on each line of 80 columns, in UTF-32, they are 2%.
 _LEAST_CONTENT = 0.01
+# Past the limit on padding, text may be this many times its compressed size. Public models reach about 100.
+_MOST_EXPANSION = 1000
 _COMMENT_STARTS = (b"*", b"$", b"\\", b"#", b"//", b"/*")
 
 
@@ -116,14 +118,15 @@ def _chunks(stream: BinaryIO) -> Iterator[bytes]:
         yield chunk
 
 
-def _limit_padding(chunks: Iterable[bytes]) -> Iterator[bytes]:
+def _limit_padding(chunks: Iterable[bytes], stored_bytes: int) -> Iterator[bytes]:
     """A few kilobytes can expand to gigabytes of blank, comment or repeated lines, and no model."""
     limit, line_limit = _limit("SPARSEBP_MAX_PADDING_BYTES"), _limit("SPARSEBP_MAX_LINE_BYTES")
     total, padding, line_bytes, open_line = 0, 0, 0, b""
     for chunk in chunks:
         total += len(chunk)
         padding += len(chunk) * _is_padding(open_line + chunk[:_SAMPLE_BYTES])
-        if padding > max(limit, total - padding):
+        # A repeated block that is longer than a sample shows only in the ratio.
+        if padding > max(limit, total - padding) or total > max(limit, _MOST_EXPANSION * stored_bytes):
             raise InputError(
                 f"the file expands to more than {limit} bytes of blank, comment or repeated lines; "
                 "set SPARSEBP_MAX_PADDING_BYTES to allow more"
@@ -164,23 +167,24 @@ def _recognise(data: bytes, signatures: dict[bytes, str]) -> str | None:
 
 
 def _expand(data: bytes) -> bytes:
+    stored_bytes = len(data)
     # Web servers sometimes compress a compressed file again.
     for _ in range(_MAX_LAYERS):
         if module := _recognise(data, _COMPRESSIONS):
-            data = _decompress(data, module)
+            data = _decompress(data, module, stored_bytes)
     if archive := _recognise(data, _ARCHIVES):
         raise InputError(f"the file is {archive}; unpack it first (gzip, bzip2 and xz are read directly)")
     return data
 
 
-def _decompress(data: bytes, module_name: str) -> bytes:
+def _decompress(data: bytes, module_name: str, stored_bytes: int) -> bytes:
     try:
         module = import_module(module_name)
     except ImportError:
         raise InputError(f"this Python was built without {module_name}; decompress the file first") from None
     try:
         with module.open(io.BytesIO(data)) as stream:
-            return _drain(_limit_padding(_chunks(stream)))
+            return _drain(_limit_padding(_chunks(stream), stored_bytes))
     except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
         raise InputError(f"the compressed data is damaged or cut off ({error})") from None
 

@@ -12,6 +12,7 @@ import numpy as np
 from sparsebp import __version__
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
+from sparsebp.interfaces.common import ALIASES, bound_duals
 from sparsebp.model.basis import BasisStatus
 from sparsebp.model.nonlinear import NonlinearProblem
 from sparsebp.model.options import FACTORS, INTEGRATORS, METHODS, POWERS, parse_options, transform_from
@@ -27,12 +28,6 @@ _CODES = {
     Status.TIME_LIMIT: 401,
     Status.INTERRUPTED: 402,
     Status.NUMERICAL_ERROR: 500,
-}
-_ALIASES = {
-    "timelim": "time_limit",
-    "timelimit": "time_limit",
-    "maxit": "max_iterations",
-    "max_iter": "max_iterations",
 }
 # The options by the kind of their value, each with its line for `sparsebp -=`.
 _SWITCHES = {
@@ -86,7 +81,7 @@ class Request:
 
 def option_list() -> str:
     """A line for each option, in alphabetical order."""
-    meanings = _OPTIONS | {alias: f"the same as {name}" for alias, name in _ALIASES.items()}
+    meanings = _OPTIONS | {alias: f"the same as {name}" for alias, name in ALIASES.items()}
     width = max(map(len, meanings))
     return "\n".join(f"{name:{width}}  {meanings[name]}" for name in sorted(meanings))
 
@@ -109,7 +104,7 @@ def _settings(words: list[str]) -> dict[str, Any]:
     settings, rest = {}, words[::-1]
     while rest:
         name, equals, text = rest.pop().partition("=")
-        name = _ALIASES.get(name.lower(), name.lower())
+        name = ALIASES.get(name.lower(), name.lower())
         if name not in _OPTIONS:
             raise InputError(f"unknown option {name!r}; the options are {', '.join(_OPTIONS)}")
         if not equals:
@@ -178,6 +173,8 @@ def _tail(problem: NonlinearProblem, result: Result, reduced_costs: bool) -> lis
     lines = [f"objno 0 {_CODES[result.status]}"]
     if reduced_costs:
         lines += _suffix("rc", _VARIABLES + _REAL, result.reduced_costs.tolist())
+    for name, duals in bound_duals(problem, result).items():
+        lines += _suffix(name, _VARIABLES + _REAL, duals.tolist())
     if (basis := result.basis) is not None:
         lines += _suffix("sstatus", _VARIABLES, sstatus(basis.columns, problem.lower, problem.upper))
         lines += _suffix("sstatus", _CONSTRAINTS, sstatus(basis.rows, problem.row_lower, problem.row_upper))

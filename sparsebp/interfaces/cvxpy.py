@@ -27,7 +27,8 @@ __all__ = ["SPARSEBP"]
 class SPARSEBP(Identity, QpSolver):
     """The keywords are those of `sparsebp.solve`, and `relax`. CVXPY's `solve` takes all but `method` too."""
 
-    BOUNDED_VARIABLES = True
+    # Otherwise CVXPY 1.9 hands over wrong bounds for its own auxiliary variables. Presolve finds the true ones.
+    BOUNDED_VARIABLES = False
     # Integer models must reach us, to be relaxed or refused with a reason.
     MIP_CAPABLE = True
 
@@ -95,12 +96,9 @@ def _fits(last: Result, problem: Problem) -> bool:
 def _problem(data: Any) -> Problem:
     """From CVXPY's form: minimise ½xᵀPx + qᵀx subject to Ax = b and Fx ≤ g."""
     P, b, g, size = data[settings.P], data[settings.B], data[settings.G], data["n_var"]
-    lower, upper = (
-        np.full(size, infinity) if data[side] is None else np.array(data[side], float)
-        for side, infinity in ((settings.LOWER_BOUNDS, -np.inf), (settings.UPPER_BOUNDS, np.inf))
-    )
+    lower, upper = np.full(size, -np.inf), np.full(size, np.inf)
     binary, integer = data[settings.BOOL_IDX], np.zeros(size, bool)
-    lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+    lower[binary], upper[binary] = 0, 1
     integer[binary + data[settings.INT_IDX]] = True
     A = sp.vstack([data[settings.A], data[settings.F]], format="csc")
     sides = np.concatenate((b, np.full(g.size, -np.inf))), np.concatenate((b, g))

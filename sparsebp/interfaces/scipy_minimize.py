@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from sparsebp.base.arrays import Vector, as_vector
 from sparsebp.base.errors import InputError
-from sparsebp.interfaces.scipy_model import Objective, as_blocks, assemble, split_bounds
+from sparsebp.interfaces.scipy_model import Objective, as_blocks, as_steps, assemble, split_bounds
 from sparsebp.interfaces.scipy_options import Request, read_request
 from sparsebp.interfaces.scipy_result import Run, as_scipy, point_fields
 from sparsebp.methods.driver import Iterate
@@ -56,12 +56,17 @@ def minimize(
     context = _CallbackContext(request, objective, callback)
     with context.under_way():
         probe = start if request.options.step is not None else push_inside(start, lower, upper, BOUND_PUSH)
-        blocks = as_blocks(constraints, probe, lower, upper)
+        steps = as_steps(*request.steps, start.size)
+        blocks = as_blocks(constraints, probe, lower, upper, steps)
         problem = assemble(objective, blocks, start, lower, upper)
+        problem._steps = steps
         result = solve_nonlinear(problem, context)
         # The solve's own functions have tuned differences.
         functions = context.latest.point.model.functions if context.latest else Functions(problem)
-        return as_scipy(result, Run(request, functions, objective, blocks, bounds is not None, context.path))
+        answer = as_scipy(result, Run(request, functions, objective, blocks, bounds is not None, context.path))
+    if context.reached_target and result.status == Status.INTERRUPTED:
+        answer.update(success=True, status=0, message="a feasible point has reached f_target")
+    return answer
 
 
 class _CallbackContext(SolveContext):
@@ -71,19 +76,23 @@ class _CallbackContext(SolveContext):
         super().__init__(request.options)
         self._request, self._objective = request, objective
         self._watch = None if callback is None else _adapt(callback)
+        self.reached_target = False
         self.latest: AuditedIterate | None = None
         self.path: deque[tuple[Vector, Vector]] = deque(maxlen=None if request.return_all else _REMEMBERED)
 
     def report(self, point: Iterate, locate: Locate | None = None) -> Status | None:
         assert isinstance(point, AuditedIterate)
         stop, self.latest = super().report(point, locate), point
-        self.path.append((point.x, point.audit.reduced_costs))
+        self.path.append((point.x, self.sense * point.audit.reduced_costs))
         if self._objective.calls >= self._request.most_calls:
             stop = stop or Status.ITERATION_LIMIT
+        if self.sense * point.objective <= self._request.target and point.audit.is_feasible(self.tol):
+            stop, self.reached_target = Status.INTERRUPTED, True
         if self._watch is None or not self.iterations:
             return stop
         problem = point.point.model.functions.problem
         state = point_fields(point.x, point.audit, problem, self._objective, self.iterations)
+        state.fun *= self.sense
         try:
             asked = self._watch(state)
         except StopIteration:

@@ -9,13 +9,16 @@ import scipy.sparse as sp
 from scipy.optimize import Bounds, HessianUpdateStrategy, LinearConstraint, NonlinearConstraint
 from scipy.sparse.linalg import LinearOperator
 
-from sparsebp.base.arrays import Vector, as_bounds, as_matrix
+from sparsebp.base.arrays import Vector, as_bounds, as_matrix, as_vector
 from sparsebp.base.errors import InputError
-from sparsebp.model.functions.calls import checked_matrix, checked_vector
+from sparsebp.model.functions.calls import checked_vector
+from sparsebp.model.functions.patterns import SymmetricPattern, checked_matrix
 from sparsebp.model.functions.differences import Differences, StackedJacobian, stack_columns
 from sparsebp.model.nonlinear import NonlinearProblem
 
 _SCHEMES = ("2-point", "3-point", "cs")
+# The absolute and the relative step of each variable in finite differences, if the user has chosen them.
+Steps = tuple[Vector | None, Vector | None]
 
 
 class Objective:
@@ -86,11 +89,23 @@ def split_bounds(bounds: Any, size: int) -> tuple[Vector, Vector]:
     return _sides("bounds", lower, upper, size)
 
 
-def as_blocks(constraints: Any, probe: Vector, lower: Vector, upper: Vector) -> list[Block]:
+def as_steps(absolute: Any, relative: Any, size: int) -> Steps:
+    def checked(name: str, given: Any) -> Vector | None:
+        if given is None:
+            return None
+        steps = np.abs(as_vector(name, np.ravel(given)[0] if np.size(given) == 1 else given, size))
+        if not steps.all():
+            raise InputError(f"{name} must not be 0")
+        return steps
+
+    return checked("eps", absolute), checked("finite_diff_rel_step", relative)
+
+
+def as_blocks(constraints: Any, probe: Vector, lower: Vector, upper: Vector, steps: Steps) -> list[Block]:
     """Each nonlinear constraint is evaluated at `probe`, to count its rows."""
     if isinstance(constraints, dict) or not np.iterable(constraints):
         constraints = [] if constraints is None else [constraints]
-    return [_block(f"constraints[{k}]", one, probe, lower, upper) for k, one in enumerate(constraints)]
+    return [_block(f"constraints[{k}]", one, probe, lower, upper, steps) for k, one in enumerate(constraints)]
 
 
 def assemble(
@@ -120,7 +135,7 @@ def assemble(
     )
 
 
-def _block(name: str, given: Any, probe: Vector, lower: Vector, upper: Vector) -> Block:
+def _block(name: str, given: Any, probe: Vector, lower: Vector, upper: Vector, steps: Steps) -> Block:
     if isinstance(given, LinearConstraint):
         A = as_matrix(f"{name}.A", given.A, probe.size)
         return Block(A.dot, lambda x: A, *_sides(name, given.lb, given.ub, A.shape[0]), linear=True)
@@ -140,9 +155,12 @@ def _block(name: str, given: Any, probe: Vector, lower: Vector, upper: Vector) -
         return checked_vector(name, given.fun(x.copy(), *args), rows)
 
     def jacobian(x: Vector) -> Any:
-        return sp.csc_array(checked_matrix(f"{name}.jac", jac(x.copy(), *args), (rows, x.size)))
+        return checked_matrix(f"{name}.jac", jac(x.copy(), *args), (rows, x.size))
 
     differences = Differences(values, rows, lower, upper, None if jac else given.finite_diff_jac_sparsity)
+    if given.finite_diff_rel_step is not None:
+        steps = as_steps(None, given.finite_diff_rel_step, probe.size)
+    differences.fix_steps(*steps)
     sides, hessian = _sides(name, given.lb, given.ub, rows), _derivative(f"{name}.hess", given.hess)
     return Block(values, jacobian if jac else differences, *sides, hessian)
 
@@ -172,7 +190,11 @@ def _derivative(name: str, given: Any) -> Any:
 def _square(matrix: Any, size: int) -> sp.csc_array:
     if isinstance(matrix, LinearOperator):
         return _from_products(matrix.matvec, size)
-    return sp.csc_array(checked_matrix("hess", matrix, (size, size)))
+    given = checked_matrix("hess", matrix, (size, size))
+    # Its sum with a whole matrix would no longer show that this is a triangle.
+    rows, columns = given.nonzero()
+    is_triangle = (rows < columns).any() != (rows > columns).any()
+    return SymmetricPattern("hess", size).fit(given).as_scipy() if is_triangle else given
 
 
 def _from_products(product: Callable[[Vector], Any], size: int) -> sp.csc_array:

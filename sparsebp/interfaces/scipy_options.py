@@ -16,9 +16,9 @@ SCIPY_METHODS = (
     *("trust-constr", "dogleg", "trust-ncg", "trust-exact", "trust-krylov"),
 )
 _TOLERANCES = ("ftol", "gtol", "xtol", "xatol", "fatol", "xrtol", "catol", "barrier_tol", "feasibility_tol")
-# These tune algorithms that do not run. The steps of differences are measured, not given.
+# These tune algorithms that do not run.
 _WITHOUT_MEANING = """
-    accuracy adaptive c1 c2 direc eps eta f_target factorization_method final_tr_radius finite_diff_rel_step
+    accuracy adaptive c1 c2 direc eta factorization_method final_tr_radius
     hess_inv0 inexact initial_barrier_parameter initial_barrier_tolerance initial_constr_penalty
     initial_simplex initial_tr_radius initial_trust_radius maxCGit max_trust_radius maxcor maxls mesg_num
     minfev norm offset rescale rhobeg scale sparse_jacobian stepmx subproblem_maxiter workers
@@ -39,6 +39,9 @@ class Request:
     named: str | None
     most_calls: float
     return_all: bool
+    # `eps` and `finite_diff_rel_step`, as given.
+    steps: tuple[Any, Any]
+    target: float
 
 
 def read_request(method: Any, tol: float | None, given: dict[str, Any]) -> Request:
@@ -65,6 +68,8 @@ def read_request(method: Any, tol: float | None, given: dict[str, Any]) -> Reque
         keywords.setdefault("log", print)
     most_calls = min(_take(given, "maxfev", math.inf), _take(given, "maxfun", math.inf))
     return_all = bool(given.pop("return_all", False))
+    steps = given.pop("eps", None), given.pop("finite_diff_rel_step", None)
+    target = _take(given, "f_target", -math.inf)
     options = parse_options(keywords)
 
     if named:
@@ -74,7 +79,7 @@ def read_request(method: Any, tol: float | None, given: dict[str, Any]) -> Reque
         _warn(
             f"Unknown solver options: {', '.join(unknown)}" + (f"; did you mean {near[0]}?" if near else "")
         )
-    return Request(options, named, most_calls, return_all)
+    return Request(options, named, most_calls, return_all, steps, target)
 
 
 def _take(given: dict[str, Any], name: str, default: float) -> float:

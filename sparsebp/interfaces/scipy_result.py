@@ -57,6 +57,9 @@ class Run:
     def out_of_calls(self) -> bool:
         return self.objective.calls >= self.request.most_calls
 
+    def gradient(self, x: Vector) -> Vector:
+        return self.functions.gradient(x) / self.functions.sense
+
 
 def point_fields(
     x: Vector, measured: Audit | Result, problem: NonlinearProblem, objective: Objective, iterations: int
@@ -112,7 +115,7 @@ def _status_code(status: Status, named: str | None, out_of_calls: bool) -> int:
 def _derivative_fields(result: Result, run: Run) -> dict[str, Any]:
     named, problem, x = run.request.named, run.functions.problem, result.x
     # Without rows the reduced costs are the gradient, which saves its calls.
-    gradient = run.functions.gradient(x) if run.blocks else result.reduced_costs
+    gradient = run.gradient(x) if run.blocks else result.reduced_costs
     fields: dict[str, Any] = {"jac": gradient}
     if named == "trust-constr":
         fields |= _trust_constr_fields(result, run) | {"grad": gradient}
@@ -182,6 +185,6 @@ def _hessian(x: Vector, run: Run, gradient: Vector) -> Vector:
     for j in steps.nonzero()[0]:
         step = steps[j] * identity[j]
         central = abs(steps[j]) < min(below[j], above[j])
-        behind = functions.gradient(x - step) if central else gradient
-        hessian[j] = (steps != 0) * (functions.gradient(x + step) - behind) / ((1 + central) * steps[j])
+        behind = run.gradient(x - step) if central else gradient
+        hessian[j] = (steps != 0) * (run.gradient(x + step) - behind) / ((1 + central) * steps[j])
     return (hessian + hessian.T) / 2

@@ -245,14 +245,14 @@ class _Planner:
         self, assembly: Assembly, kept: Indices, condensed: CondensedFactor | None, dissect: bool
     ) -> SymbolicAnalysis:
         lower = assembly.lower if condensed is None else condensed.schur
-        order = nested_dissection(lower) if dissect else None
+        order = nested_dissection(lower, self.algebra.check_time) if dissect else None
         if condensed is not None:
             return SymbolicAnalysis(lower, kept.size, order, self.algebra)
         # A convex system is quasi-definite, so any order will do.
         if not self.convex and (before_rows := self._before_rows()).any():
             if order is None:
                 small = lower.rows <= _SMALL
-                order = np.arange(lower.rows, dtype=np.int32)[::-1] if small else minimum_fill(lower)
+                order = np.arange(lower.rows, dtype=np.int32)[::-1] if small else minimum_fill(lower, None, self.algebra.check_time)
             order = _rows_after_columns(order, self.A, kept, before_rows)
         positive = self.A.rows if self.convex else None
         return SymbolicAnalysis(lower, positive, order, self.algebra, self.algebra.prefers_cholmod)

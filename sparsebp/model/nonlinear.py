@@ -1,5 +1,6 @@
 """The nonlinear program as the user states it."""
 
+import copy
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from sparsebp.base.arrays import Vector, as_vector
 from sparsebp.base.errors import InputError
 from sparsebp.base.lazy import sp
-from sparsebp.model.problem import BaseProblem, Problem
+from sparsebp.model.problem import BaseProblem, Problem, require_labels
 
 FUNCTIONS = ("objective", "gradient", "constraints", "jacobian", "hessian")
 
@@ -29,7 +30,7 @@ class NonlinearProblem(BaseProblem):
         jacobian: The derivatives of c at x, as a sparse or dense matrix with a row for each constraint.
             By default they come from finite differences.
         hessian: A function of (x, weight, multipliers) that returns weight·f_xx + Σ multipliers_i·c_i,xx,
-            sparse or dense, with both triangles. By default a BFGS update stands in.
+            sparse or dense, whole or as one triangle. By default a BFGS update stands in.
         row_lower: The lower bounds of the rows.
         row_upper: The upper bounds of the rows. This or `row_lower` must be a vector, to give their number.
         lower: The lower bounds of the variables.
@@ -42,7 +43,17 @@ class NonlinearProblem(BaseProblem):
         column_names: A name for each variable.
         integer: Marks the variables that were declared integer. Only the relaxation is solved.
         warnings: The remarks of the reader, for a model that came from a file.
+        objective_scale: A factor that brings the objective's changes near 1. By default the solver chooses.
+        row_scales: The same for each row. An entry of 0 leaves that choice to the solver.
+        column_scales: The same for each variable.
     """
+
+    # The defaults serve problems that were pickled without these.
+    objective_scale: float = 0.0
+    row_scales: Any = 0.0
+    column_scales: Any = 0.0
+    # The absolute and relative steps that a caller of `minimize` has chosen for the gradient's differences.
+    _steps: tuple[Vector | None, Vector | None] = (None, None)
 
     def __init__(
         self,
@@ -64,17 +75,29 @@ class NonlinearProblem(BaseProblem):
         column_names: Sequence[str] | None = None,
         integer: ArrayLike = False,
         warnings: Sequence[str] = (),
+        objective_scale: float = 0.0,
+        row_scales: ArrayLike = 0.0,
+        column_scales: ArrayLike = 0.0,
     ) -> None:
         self.objective, self.gradient, self.hessian = objective, gradient, hessian
         self.constraints, self.jacobian, self.jacobian_sparsity = constraints, jacobian, jacobian_sparsity
+        self._set_arrays(x0, row_lower, row_upper, lower, upper)
+        self._set_labels(maximize, name, row_names, column_names, integer, warnings)
+        self._set_scales(objective_scale, row_scales, column_scales)
+
+    def _set_arrays(self, x0: ArrayLike, row_lower: Any, row_upper: Any, lower: Any, upper: Any) -> None:
         for label in FUNCTIONS:
             function = getattr(self, label)
             if not callable(function) and (function is not None or label == "objective"):
                 raise InputError(f"{label} must be a function, not a {type(function).__name__}")
         self.x0 = as_vector("x0", x0)
-        rows = _count_rows(constraints is not None, row_lower, row_upper)
+        rows = _count_rows(self.constraints is not None, row_lower, row_upper)
         self._set_bounds((rows, self.x0.size), row_lower, row_upper, lower, upper)
-        self._set_labels(maximize, name, row_names, column_names, integer, warnings)
+
+    def _set_scales(self, objective: float, rows: ArrayLike, columns: ArrayLike) -> None:
+        self.objective_scale = abs(float(as_vector("objective_scale", objective, 1)[0]))
+        self.row_scales = np.abs(as_vector("row_scales", rows, self.row_lower.size))
+        self.column_scales = np.abs(as_vector("column_scales", columns, self.x0.size))
 
     def algebraic(self) -> Problem | None:
         """The same problem in matrices, if it is known to be an LP or QP."""
@@ -82,6 +105,17 @@ class NonlinearProblem(BaseProblem):
 
     def __repr__(self) -> str:
         return f"<NonlinearProblem {self.name!r}: {self.row_lower.size} rows, {self.x0.size} columns>"
+
+
+def validated(problem: NonlinearProblem) -> NonlinearProblem:
+    """A copy with arrays of its own, validated anew, since users edit the attributes."""
+    new = copy.copy(problem)
+    new._set_arrays(new.x0, new.row_lower, new.row_upper, new.lower, new.upper)
+    require_labels(new, new.row_lower.size, new.x0.size)
+    # Scales that were never set need not follow a change of size.
+    rows, columns = (scales if np.any(scales) else 0.0 for scales in (new.row_scales, new.column_scales))
+    new._set_scales(new.objective_scale, rows, columns)
+    return new
 
 
 def _count_rows(constrained: bool, *sides: Any) -> int:
@@ -149,4 +183,5 @@ def as_nonlinear(problem: Problem) -> NonlinearProblem:
         name=problem.name,
         row_names=problem.row_names,
         column_names=problem.column_names,
+        integer=problem.integer if np.any(problem.integer) else False,
     )

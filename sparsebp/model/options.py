@@ -71,10 +71,14 @@ class Options:
     start: Any = None
     # Called after each iteration; a true value stops the solve as `interrupted`.
     callback: Callable[[Iteration], object] | None = None
-    # Receives the log line by line, for instance `print`.
+    # Receives the log line by line, for instance `print`, for which True stands.
     log: Callable[[str], object] | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.crossover, bool | np.bool_):
+            self.crossover = "on" if self.crossover else "off"
+        if isinstance(self.log, bool | np.bool_):
+            self.log = print if self.log else None
         _choice("method", self.method, METHODS)
         _choice("crossover", self.crossover, CROSSOVERS)
         _choice("factor", self.factor, FACTORS)
@@ -155,7 +159,7 @@ def parse_options(keywords: dict[str, Any]) -> Options:
 
 
 def _choice(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 

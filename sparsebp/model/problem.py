@@ -16,6 +16,7 @@ from sparsebp.base.arrays import (
     as_sparse,
     as_symmetric,
     as_vector,
+    require_size,
 )
 from sparsebp.base.lazy import sp
 from sparsebp.base.sparse import Sparse
@@ -119,6 +120,17 @@ class Problem(BaseProblem):
         return f"<Problem {self.name!r}: {rows} rows, {columns} columns, {self.A.nnz} nonzeros>"
 
 
+def require_labels(problem: BaseProblem, rows: int, columns: int) -> None:
+    """After a row or column has been cut out or added, the old names would label the wrong numbers."""
+    require_size("row_names", problem.row_names, rows)
+    require_size("column_names", problem.column_names, columns)
+
+
+def relaxation_warning(count: int) -> list[str]:
+    columns = "1 integer column is" if count == 1 else f"{count} integer columns are"
+    return [f"{columns} treated as continuous: only the relaxation is solved"] if count else []
+
+
 def rebuilt(problem: Problem, **changes: Any) -> Problem:
     """A copy, validated anew, since users edit the arrays."""
     arguments = {name: getattr(problem, name) for name in inspect.signature(Problem).parameters}
@@ -180,6 +192,7 @@ def minimisation(problem: Problem) -> Minimisation:
     c = as_vector("c", problem.c)
     A = as_sparse("A", problem.A, c.size)
     rows, columns = A.rows, A.columns
+    require_labels(problem, rows, columns)
     sense = -1.0 if problem.maximize else 1.0
     Q = as_symmetric("Q", problem.Q, columns)
     return Minimisation(
@@ -189,6 +202,6 @@ def minimisation(problem: Problem) -> Minimisation:
         as_bounds("row_upper", problem.row_upper, rows, np.inf),
         as_bounds("lower", problem.lower, columns, -np.inf),
         as_bounds("upper", problem.upper, columns, np.inf),
-        sense * problem.offset,
+        sense * float(as_vector("offset", problem.offset, 1)[0]),
         Q.with_values(-Q.data) if Q is not None and problem.maximize else Q,
     )

@@ -144,6 +144,7 @@ class Result:
         basis: The optimal `Basis`, after `crossover="on"` or a start from a basis. Otherwise None.
         integrator: How `stable` followed its differential equation: `euler` or `integrals`. None for the
             other methods.
+        widened: Whether bounds were moved to remove a conflict of the size of rounding. A warning says where.
     """
 
     status: Status
@@ -174,3 +175,4 @@ class Result:
     factor: dict[str, Any] | None = None
     basis: Basis | None = field(default=None, repr=False)
     integrator: str | None = None
+    widened: bool = False

@@ -3,7 +3,8 @@
 A point passes if it would pass for some derivatives and row values within the measured error of those that we
 have. The errors are measured afresh at that point, with difference steps tuned there, so a slope that is 0
 only because its step was too short or too long proves nothing. Derivatives that are all given, and in
-double precision, get no allowance.
+double precision, get that allowance only once the method can get no further: in an objective of size 1e10,
+rounding alone exceeds the tolerance.
 """
 
 from collections.abc import Callable
@@ -76,6 +77,7 @@ class InexactTest:
             return True
         plain, self._reached, self._sampled = is_kuhn_tucker(iterate, self._tol), self._tol, False
         if self._exact or (plain and not self._differenced):
+            self._latest = iterate
             return plain
         stalled = self._stalls(iterate)
         if self._errors is None and self._differenced:
@@ -98,14 +100,15 @@ class InexactTest:
 
     def last_resort(self) -> AuditedIterate | None:
         """The latest iterate, if it passes on a closer look."""
-        if not self._exact and self._latest and self._confirms(self._latest, sample=True):
+        if self._latest and self._confirms(self._latest, sample=True, at_a_stall=True):
             self._confirmed = self._latest
             return self._latest
         return None
 
     def annotate(self, result: Result) -> Result:
         if result.status == Status.OPTIMAL and self._reached > self._tol:
-            cause = "finite differences" if self._differenced else "single precision"
+            single = self._errors is not None and self._errors.single
+            cause = "finite differences" if self._differenced else "single precision" if single else "rounding"
             cause = "gradients sampled around a kink or a stall" if self._sampled else cause
             remark = (
                 f"with {cause}, the derivatives allow a tolerance of {self._reached:.0e}, not {self._tol:g}"
@@ -128,12 +131,12 @@ class InexactTest:
         share = _STANDSTILL_AT_KINKS if self._kinked else _STANDSTILL
         return max(self._value_noise(iterate), share * (1 + abs(iterate.objective)))
 
-    def _confirms(self, iterate: AuditedIterate, sample: bool) -> bool:
+    def _confirms(self, iterate: AuditedIterate, sample: bool, at_a_stall: bool = False) -> bool:
         """The test with errors and derivatives measured afresh; with `sample`, also that at a kink."""
         self._idle, self._measurements = 0, self._measurements + 1
         with suppress(NotFinite):
             errors = self._measure(iterate)
-            self._exact = not (self._differenced or errors.single)
+            self._exact = not (self._differenced or errors.single or at_a_stall)
             if self._exact:
                 self._model.value_noise = self._model.residual_noise = 0.0
                 return False

@@ -20,7 +20,7 @@ from sparsebp.methods.driver import Iterate
 from sparsebp.model.history import iteration
 from sparsebp.model.nonlinear import is_algebraic
 from sparsebp.model.options import Options
-from sparsebp.model.problem import BaseProblem, Minimisation
+from sparsebp.model.problem import BaseProblem, Minimisation, relaxation_warning
 from sparsebp.model.result import NONCONVEX, Explanation, Iteration, Result, Status
 
 _HEADER = f"{'iter':>5} {'objective':>17} {'primal':>9} {'dual':>9} {'gap':>9} {'step':>9} {'seconds':>8}"
@@ -70,7 +70,7 @@ class SolveContext:
             math.inf if options.time_limit is None else options.time_limit
         )
         self.presolve_seconds = self.crossover_seconds = 0.0
-        self.pivots = 0
+        self.pivots, self.widened = 0, False
         self.history: list[Iteration] = []
         self.warnings: list[str] = []
         self.explanation: Explanation | None = None
@@ -171,6 +171,13 @@ class SolveContext:
         x, y = self._to_user(*(locate or _unchanged)(point.x, point.u))
         return replace(row, x=x.copy(), u=times(self.sense, y))
 
+    def excuse_rounding(self, place: str, amount: float) -> None:
+        self.widened = True
+        self.warnings.append(
+            f"{place} is violated by {amount:.1e}: the model has no feasible point as written, but so slight "
+            "a conflict is taken for rounding error in the data"
+        )
+
     def _warn_of_alpha(self, problem: BaseProblem) -> None:
         """Without a fixed step, newton does not always take α as it is given."""
         alpha = as_vector("alpha", self.options.alpha)
@@ -209,6 +216,7 @@ class SolveContext:
             integrator=self.integrator,
             iterations=self.iterations,
             pivots=self.pivots,
+            widened=self.widened,
             tol=self.tol,
             analyses=self.algebra.analyses,
             factorizations=self.algebra.factorizations,
@@ -222,7 +230,7 @@ class SolveContext:
                 "crossover": self.crossover_seconds,
             },
             history=self.history,
-            warnings=tuple(self.warnings),
+            warnings=(*relaxation_warning(int(np.count_nonzero(problem.integer))), *self.warnings),
             objective=self.sense * audit.objective + 0.0 if ray is None else math.nan,
             ray=ray,
             explanation=self.explanation,

@@ -4,6 +4,7 @@ import math
 
 from sparsebp.base.errors import InputError
 from sparsebp.checks.certificates import crossed_bound
+from sparsebp.checks.rounded_data import uncrossed, units
 from sparsebp.linalg.convexity import is_semidefinite
 from sparsebp.linalg.state import OutOfTime
 from sparsebp.model.options import Options
@@ -12,12 +13,14 @@ from sparsebp.solving.context import SolveContext
 
 
 def is_nonconvex(lp: Minimisation, context: SolveContext) -> bool:
-    """False too if the bounds cross, where convexity does not matter."""
+    """False too if the bounds cross beyond rounding, where convexity does not matter."""
     if lp.Q is None:
         return False
     if context.options.method == "dikin":
         raise InputError("dikin solves linear programs only; its counterpart for a QP is stable")
     try:
+        if crossed_bound(lp) is not None:
+            lp = lp.with_sides(*uncrossed(*lp.sides(), units(lp)))
         return crossed_bound(lp) is None and not is_semidefinite(lp.Q, context.algebra)
     except (OutOfTime, KeyboardInterrupt):
         # Nothing may be called optimal now. The next look at the clock, or at Ctrl-C, ends the solve.

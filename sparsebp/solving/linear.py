@@ -2,6 +2,7 @@
 
 from sparsebp.base.arrays import Indices
 from sparsebp.checks.certificates import crossed_bound
+from sparsebp.checks.rounded_data import widened_to
 from sparsebp.model.basis import basis_of
 from sparsebp.model.problem import Minimisation, Problem
 from sparsebp.model.result import Result, Status
@@ -11,6 +12,7 @@ from sparsebp.solving.formulations import decide
 from sparsebp.solving.magnitudes import report_ranges
 from sparsebp.solving.pipeline import Standardise
 from sparsebp.solving.start import starting_basis_or_point
+from sparsebp.solving.widening import despite_rounding
 from sparsebp.standard.linear import Standardisation
 
 
@@ -28,6 +30,9 @@ def solve_linear(
     wants_basis = context.options.crossover == "on" or states is not None
     answer = None if states is None else _reoptimised(lp, states, context)
     answer = answer or decide(lp, context, point, standardise)
+    if answer.status == Status.INFEASIBLE:
+        answer = despite_rounding(problem, lp, answer, lambda wider: decide(wider, context), context)
+        lp = widened_to(lp, answer.x) if context.widened else lp
     if wants_basis and answer.status == Status.OPTIMAL:
         answer = _with_a_basis(lp, answer, context)
     if answer.status == Status.INFEASIBLE and (crossed := crossed_bound(lp)) is not None:

@@ -1,16 +1,20 @@
 """The path of an NLP: standard form, method, and the Kuhn-Tucker test on the user's problem."""
 
 import copy
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
+from sparsebp.checks.objective_size import magnification
+from sparsebp.checks.rounded_data import uncrossed
 from sparsebp.checks.optimality import Audit
 from sparsebp.methods.driver import Iterate, Method, Outcome, drive
 from sparsebp.methods.nonlinear.measure import AuditedIterate
 from sparsebp.model.functions.calls import Functions, NotFinite
-from sparsebp.model.nonlinear import NonlinearProblem
+from sparsebp.model.nonlinear import NonlinearProblem, validated
 from sparsebp.model.result import Result, Status
 from sparsebp.solving.accuracy import InexactTest
 from sparsebp.solving.context import SolveContext
@@ -23,6 +27,10 @@ _UNBOUNDED = (
     "the iterates stay feasible and diverge while the objective improves. This is evidence that the model is "
     "unbounded, and no proof; bound the variables that have grown"
 )
+# A small objective is magnified to this size, which is typical of a well scaled one.
+_MAGNIFIED_SIZE = 1e2
+# After `locally_infeasible`, this many rows are named, of those with this share of the worst violation.
+_MOST_NAMED, _NAMED_SHARE = 5, 1e-3
 _UNSURE = "the iterates diverge, but no feasible point of moderate size was found"
 
 
@@ -32,8 +40,12 @@ def solve_nonlinear(problem: NonlinearProblem, context: SolveContext, convex: bo
     try:
         if context.options.step is not None or convex:
             return result_of(_run_to_kuhn_tucker_point(model, context), model, context)
-        test = InexactTest(model, context.tol)
-        outcome = _minimise(model, context, test)
+        model = _magnified(model, model.first_point(), context) or model
+        outcome = _minimise(model, context, test := InexactTest(model, context.tol))
+        # Far from the start, the objective can be much smaller than it was there.
+        if outcome.status == Status.OPTIMAL and outcome.best and (finer := _magnified(model, outcome.best.x, context)):
+            finer.functions.problem.x0, model = outcome.best.x.copy(), finer
+            outcome = _minimise(model, context, test := InexactTest(model, context.tol))
     except NotFinite as error:
         # Later on, methods shorten their steps instead.
         raise InputError(f"{error} at the starting point") from None
@@ -41,6 +53,17 @@ def solve_nonlinear(problem: NonlinearProblem, context: SolveContext, convex: bo
     if outcome.status == Status.UNBOUNDED:
         result = replace(result, message=_UNBOUNDED)
     return result
+
+
+def _magnified(model: NonlinearStandardForm, x: Vector, context: SolveContext) -> NonlinearStandardForm | None:
+    """The model with a larger objective, if that is small at x."""
+    functions = model.functions
+    if (factor := magnification(functions, x, _MAGNIFIED_SIZE)) <= 1:
+        return None
+    functions = Functions(copy.copy(functions.problem), abs(functions.sense) * factor)
+    context.sense = 1 / functions.sense
+    context.say(f"The objective is small, and is solved {abs(functions.sense):.0e} times as large")
+    return NonlinearStandardForm(functions)
 
 
 def _run_to_kuhn_tucker_point(model: NonlinearStandardForm, context: SolveContext) -> Outcome:
@@ -96,12 +119,15 @@ def standardise(
     problem: NonlinearProblem, context: SolveContext, ignored: tuple[str, ...]
 ) -> NonlinearStandardForm:
     """The standard form, from the user's start. Each of the `ignored` options that is set gets a warning."""
+    problem = validated(problem)
+    _uncross(problem, context)
     require_ordered_bounds(problem)
     if (start := starting_point(problem, context)) is not None:
-        problem = copy.copy(problem)
         problem.x0 = start[0]
-    model = NonlinearStandardForm(Functions(problem))
-    context.sense = model.functions.sense
+    # A power of two adds no rounding error.
+    factor = 2.0 ** round(math.log2(problem.objective_scale)) if problem.objective_scale > 1 else 1.0
+    model = NonlinearStandardForm(Functions(problem, factor))
+    context.sense = 1 / model.functions.sense
     context.say(f"Model: {model.rows} rows, {problem.x0.size} columns")
     for option in ignored:
         if getattr(context.options, option):
@@ -113,11 +139,23 @@ def standardise(
 
 def result_of(outcome: Outcome, model: NonlinearStandardForm, context: SolveContext) -> Result:
     problem = model.functions.problem
+    context.warnings += model.functions.warnings
     if isinstance(best := outcome.best, AuditedIterate):
-        return context.result(problem, outcome.status, outcome.cause, best.x, best.u, best.audit)
+        cause = _violated(problem, best.audit) if outcome.status == Status.LOCALLY_INFEASIBLE else outcome.cause
+        return context.result(problem, outcome.status, cause, best.x, best.u, best.audit)
     duals, unknown = np.full(model.rows, np.nan), np.array([np.nan])
     unmeasured = Audit(np.nan, duals, np.full(problem.x0.size, np.nan), unknown, unknown, unknown, unknown)
     return context.result(problem, outcome.status, outcome.cause, problem.x0.copy(), duals, unmeasured)
+
+
+def _violated(problem: NonlinearProblem, audit: Audit) -> str:
+    """The rows that are violated most, relative to their size."""
+    values = audit.activities
+    amounts, relative = np.maximum(problem.row_lower - values, values - problem.row_upper), audit.primal[: values.size]
+    rows = np.argsort(-relative)[: np.count_nonzero(relative > _NAMED_SHARE * relative.max(initial=0.0))]
+    named = ", ".join(f"{problem.row_names[k]} by {amounts[k]:.3g}" for k in rows[:_MOST_NAMED])
+    more = f", and {rows.size - _MOST_NAMED} more" if rows.size > _MOST_NAMED else ""
+    return f"the violated rows are {named}{more}" if rows.size else ""
 
 
 def choose_method(model: NonlinearStandardForm, context: SolveContext, quadratic: bool = False) -> Resumable:
@@ -137,6 +175,13 @@ def choose_method(model: NonlinearStandardForm, context: SolveContext, quadratic
     from sparsebp.methods.nonlinear.primal_dual import PrimalDual
 
     return PrimalDual(model, context.algebra, context.tol, quadratic)
+
+
+def _uncross(problem: NonlinearProblem, context: SolveContext) -> None:
+    for kind, names, sides in (("column", problem.column_names, (problem.lower, problem.upper)), ("row", problem.row_names, (problem.row_lower, problem.row_upper))):
+        if (overlap := sides[0] - sides[1]).max(initial=0.0) > 0:
+            context.excuse_rounding(f"{kind} {names[overlap.argmax()]}", overlap.max() / 2)
+            sides[0][:], sides[1][:] = uncrossed(*sides)
 
 
 def require_ordered_bounds(problem: NonlinearProblem) -> None:

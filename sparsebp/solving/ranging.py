@@ -1,10 +1,14 @@
 """`sparsebp.ranging`."""
 
+import math
+from time import perf_counter
+
 import numpy as np
 
 from sparsebp.base.errors import InputError
 from sparsebp.model.basis import BASIC, codes_of
 from sparsebp.model.nonlinear import NonlinearProblem
+from sparsebp.model.options import parse_options
 from sparsebp.model.problem import Problem, minimisation
 from sparsebp.model.result import Result
 from sparsebp.solving.answer import audited
@@ -12,7 +16,7 @@ from sparsebp.vertex.form import SimplexForm
 from sparsebp.vertex.ranging import Ranging, ranges
 
 
-def ranging(problem: Problem | NonlinearProblem, result: Result) -> Ranging:
+def ranging(problem: Problem | NonlinearProblem, result: Result, time_limit: float | None = None) -> Ranging:
     """Find the values between which each cost, and each row's bound, keeps the basis of an LP optimal.
 
     One number changes at a time, while all the others stay.
@@ -20,6 +24,7 @@ def ranging(problem: Problem | NonlinearProblem, result: Result) -> Ranging:
     Args:
         problem: The LP.
         result: Its optimum with a basis, from `solve(problem, crossover="on")`.
+        time_limit: The most seconds to spend.
 
     Returns:
         An object with the arrays `cost_lower` and `cost_upper` for the columns, and `bound_lower` and
@@ -28,7 +33,15 @@ def ranging(problem: Problem | NonlinearProblem, result: Result) -> Ranging:
 
     Raises:
         InputError: If the result has no basis, or its basis is not optimal for this problem.
+        TimeoutError: If the time limit is reached.
     """
+    limit = parse_options({"time_limit": time_limit}).time_limit
+    deadline = math.inf if limit is None else perf_counter() + limit
+
+    def heed_limit() -> None:
+        if perf_counter() >= deadline:
+            raise TimeoutError("the time limit was reached during ranging")
+
     if not isinstance(problem, Problem | NonlinearProblem) or not isinstance(result, Result):
         raise InputError("ranging takes a problem and the result of solving it")
     if (linear := problem.algebraic()) is None or linear.Q is not None:
@@ -40,7 +53,7 @@ def ranging(problem: Problem | NonlinearProblem, result: Result) -> Ranging:
         raise InputError(f"ranging needs an optimal basis, and this result has none; {advice}")
     lp, states = minimisation(linear), codes_of(result.basis, linear.A.shape)
     with np.errstate(all="ignore"):
-        form = SimplexForm(lp, lambda: None)
+        form = SimplexForm(lp, heed_limit)
         form.tableau.load(states)
         form.tableau.solve()
         regular = np.array_equal(form.tableau.states == BASIC, states == BASIC)

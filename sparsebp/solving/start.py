@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsebp.base.arrays import Indices, Vector, as_vector
+from sparsebp.base.arrays import Indices, Vector, as_vector, real_array
 from sparsebp.base.errors import InputError
 from sparsebp.model.basis import Basis, codes_of
 from sparsebp.model.nonlinear import NonlinearProblem
@@ -72,6 +72,12 @@ def _point(
 
 def _matched(wanted: Sequence[str], names: Sequence[str], values: Vector) -> Vector:
     """The values in the order of `wanted`, with NaN for a name that has none."""
+    try:
+        values = real_array(values)
+    except (TypeError, ValueError):
+        raise InputError("the start must hold real numbers") from None
+    if values.shape != (len(names),):
+        raise InputError(f"the start has {values.size} values for {len(names)} names")
     if tuple(wanted) == tuple(names):
         return values
     position = {name: k for k, name in enumerate(names)}

@@ -175,4 +175,4 @@ def _collect(field: VectorField, times: Vector, path: Vector) -> Trajectory:
     x, values, u = (np.array(part) for part in zip(*rows, strict=True))
     lower, upper = model.lower[model.variables :], model.upper[model.variables :]
     slacks = np.where(np.isfinite(lower), values - lower, upper - values)
-    return Trajectory(times, x, slacks, model.functions.sense * u)
+    return Trajectory(times, x, slacks, u / model.functions.sense)

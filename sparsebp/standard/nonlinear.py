@@ -11,7 +11,7 @@ from sparsebp.base.sparse import Sparse
 from sparsebp.checks.optimality import Audit, audit_linearised
 from sparsebp.model.functions.calls import Functions
 from sparsebp.model.problem import Minimisation
-from sparsebp.standard.function_scales import objective_scale, row_scales
+from sparsebp.standard.function_scales import column_units, objective_scale, row_scales
 
 # How far a start is moved inside its bounds, relatively; Wächter and Biegler's value.
 BOUND_PUSH = 1e-2
@@ -37,36 +37,47 @@ class NonlinearStandardForm:
         self._jacobian, self._hessian = _Relayout(self._lay_jacobian), _Relayout(self._lay_hessian)
         # Measured for inexact functions: the noise in f, and in the residuals of the Kuhn-Tucker conditions.
         self.value_noise = self.residual_noise = 0.0
-        self._set_scales(1.0, np.ones(self.rows))
+        self._set_scales(1.0, np.ones(self.rows), None)
 
-    def _set_scales(self, objective: float, rows: Vector) -> None:
+    def _set_scales(self, objective: float, rows: Vector, units: Vector | None) -> None:
+        """A user's variable is its entry of `units` times ours. None stands for ones."""
         problem = self.functions.problem
-        self.objective_scale, self.row_scales = objective, rows
+        self.objective_scale, self.row_scales, self._units = objective, rows, units
         self._b = problem.row_lower * rows
-        self.lower = np.concatenate((problem.lower[self._not_fixed], self._b[self.slack_rows]))
-        self.upper = np.concatenate(
-            (problem.upper[self._not_fixed], (problem.row_upper * rows)[self.slack_rows])
-        )
+        self.lower = np.concatenate((self._scaled(problem.lower), self._b[self.slack_rows]))
+        self.upper = np.concatenate((self._scaled(problem.upper), (problem.row_upper * rows)[self.slack_rows]))
+
+    def _scaled(self, user_x: Vector) -> Vector:
+        return (user_x if self._units is None else user_x / self._units)[self._not_fixed]
+
+    def first_point(self) -> Vector:
+        """The user's start, moved inside its bounds."""
+        problem = self.functions.problem
+        return push_inside(problem.x0, problem.lower, problem.upper, BOUND_PUSH)
 
     def start(self, inside: float | None = None, scale: bool = False) -> "Point":
         """The user's start, with each slack at its row's value; call it before reading `lower` and `upper`.
 
         With `inside`, x is first pushed that far (relatively) into its bounds. Without, it stays as given.
         """
-        count, x = self.variables, self.functions.problem.x0[self._not_fixed]
+        if scale:
+            self._set_scales(1.0, self.row_scales, column_units(self.functions, self.first_point()))
+        count, x = self.variables, self._scaled(self.functions.problem.x0)
         if inside is not None:
             x = push_inside(x, self.lower[:count], self.upper[:count], inside)
         user_x = self.user_point(x)
         if scale:
-            self._set_scales(objective_scale(self.functions, user_x), row_scales(self.functions, user_x))
+            units = np.ones(user_x.size) if self._units is None else self._units
+            scales = objective_scale(self.functions, user_x, units), row_scales(self.functions, user_x, units)
+            self._set_scales(*scales, self._units)
         slacks = (self.functions.constraints(user_x) * self.row_scales)[self.slack_rows]
         if inside is not None:
             slacks = push_inside(slacks, self.lower[count:], self.upper[count:], inside)
         return self.at(np.concatenate((x, slacks))).with_derivatives()
 
     def user_point(self, x: Vector) -> Vector:
-        whole = self.functions.problem.lower.copy()
-        whole[self._not_fixed] = x[: self.variables]
+        whole, moving = self.functions.problem.lower.copy(), x[: self.variables]
+        whole[self._not_fixed] = moving if self._units is None else moving * self._units[self._not_fixed]
         return whole
 
     def at(self, x: Vector) -> "Point":
@@ -81,7 +92,11 @@ class NonlinearStandardForm:
     def hessian(self, point: "Point", u: Vector, weight: float = 1.0) -> Sparse:
         """weight·f_xx + Σ u_i g_i,xx, with both triangles: L_xx by default. Raises NotFinite."""
         given = self.functions.hessian(point.user_x, weight * self.objective_scale, -u * self.row_scales)
-        return self._hessian.apply(given, given.data)
+        values = self._by_columns(given, given.data)
+        return self._hessian.apply(given, values if self._units is None else values * self._units[given.indices])
+
+    def _by_columns(self, matrix: Sparse, values: Vector) -> Vector:
+        return values if self._units is None else values * self._units[matrix.entry_columns()]
 
     def _lay_jacobian(self, matrix: Sparse) -> Sparse:
         moving = matrix.selected(self.functions.problem.lower < self.functions.problem.upper)
@@ -116,13 +131,15 @@ class Point:
     @cached_property
     def gradient(self) -> Vector:
         model, gradient = self.model, np.zeros(self.x.size)
-        gradient[: model.variables] = model.objective_scale * self._linearised.c[model._not_fixed]
+        given = self._linearised.c if model._units is None else self._linearised.c * model._units
+        gradient[: model.variables] = model.objective_scale * given[model._not_fixed]
         return gradient
 
     @cached_property
     def A(self) -> Sparse:
         jacobian = self._linearised.A
-        return self.model._jacobian.apply(jacobian, jacobian.data * self.model.row_scales[jacobian.indices])
+        values = self.model._by_columns(jacobian, jacobian.data * self.model.row_scales[jacobian.indices])
+        return self.model._jacobian.apply(jacobian, values)
 
     @cached_property
     def row_terms(self) -> Vector:

@@ -14,10 +14,10 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, Protocol
 
-from sparsebp import __version__
 from sparsebp.formats.file_names import model_suffix
 from sparsebp.peers.agreement import VERDICTS
 from sparsebp.peers.highs import HIGHS_SOLVERS
+from sparsebp.sweep.build import build
 from sparsebp.sweep.judging import judged_again
 from sparsebp.sweep.records import Record
 from sparsebp.sweep.sets.instances import Instance, checksum
@@ -58,7 +58,7 @@ class _SweptFile:
 
     def key(self, solver: Solver) -> str:
         stated = {name: getattr(self._stated, name) for name in ("status", "objective", "source")}
-        parts = __version__, self.job.sha256, solver.label, asdict(self.job.settings), stated
+        parts = build(), self.job.sha256, solver.label, asdict(self.job.settings), stated
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
 
     def record(self, solver: Solver, reply: Reply) -> Record:

@@ -144,7 +144,7 @@ def test_a_report_shows_every_old_run_with_every_old_column(sweep):
 
 def test_bench_reuses_the_runs_of_its_own_version(sweep, monkeypatch, capfd):
     pytest.importorskip("highspy")
-    monkeypatch.setattr("sparsebp.sweep.runner.__version__", "0.1.0")
+    monkeypatch.setattr("sparsebp.sweep.runner.build", lambda: "0.1.0")
     assert bench(sweep, "primal-dual,highs-ipx", "plan.mps", "infeasible.lp", "disc.nl") == 0
     assert "6 of 6 runs are stored already" in capfd.readouterr().err
     assert rows(sweep / "runs.jsonl") == rows(OLD / "sweep" / "runs.jsonl")

@@ -8,7 +8,8 @@ import scipy.sparse as sp
 
 from sparsebp.base.arrays import Indices, Vector
 from sparsebp.formats.lp.remarks import constant_column, doubts, join_ranges
-from sparsebp.formats.names import relaxation_warning, summary, unique
+from sparsebp.formats.names import summary, unique
+from sparsebp.model.problem import relaxation_warning
 from sparsebp.model.problem import Problem
 
 LOWER, UPPER = 0, 1

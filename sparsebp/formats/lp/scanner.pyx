@@ -157,17 +157,31 @@ cdef inline Py_ssize_t label_size(const unsigned char* text) noexcept:
     return at if text[at] == b":" else 0
 
 
+cdef inline Py_ssize_t next_bracket(const unsigned char* text, Py_ssize_t at) noexcept:
+    """Where the next bracket is, or the word ends."""
+    while text[at] > b" " and text[at] not in b"\\[]()":
+        at += 1
+    return at
+
+
 cdef inline Py_ssize_t name_size(const unsigned char* text) noexcept:
-    """Within a name's own brackets, as in x[-1] or x(-1), operators are letters."""
-    cdef Py_ssize_t depth = 0, at = 0
+    """Within a name's own brackets, as in x[-1] or x(-1), operators are letters.
+
+    So are relations, as in flow[A->B], if a bracket closes before the next blank.
+    """
+    cdef Py_ssize_t depth = 0, at = 0, closing = 0
     cdef bint round_open = False
     cdef unsigned char letter
     while True:
         while ORDINARY[text[at]]:
             at += 1
         letter = text[at]
-        if letter <= b" " or letter in b"\\<>=":
+        if letter <= b" " or letter == b"\\":
             return at
+        if letter in b"<>=" and at >= closing:
+            closing = next_bracket(text, at)
+            if not (depth > 0 and text[closing] == b"]" or round_open and text[closing] == b")"):
+                return at
         if depth == 0 and (letter in b"*^:]" or (letter in b"+-" and not round_open)):
             return at
         round_open = (letter == b"(" and at > 0) or (round_open and letter != b")")

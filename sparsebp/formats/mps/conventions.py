@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from sparsebp.base.arrays import INFINITE_BOUND, Mask, Vector
 from sparsebp.base.errors import InputError
 from sparsebp.formats.mps.scanner import BOUND_TYPES, ROW_TYPES
-from sparsebp.formats.names import QUOTED, relaxation_warning
+from sparsebp.formats.names import QUOTED
+from sparsebp.model.problem import relaxation_warning
 from sparsebp.model.problem import Problem
 
 # Arrays of mps_scanner.RECORD, in the order of the file.

@@ -10,11 +10,10 @@ import numpy as np
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
 from sparsebp.expressions.functions import GraphFunctions
-from sparsebp.formats.names import relaxation_warning
 from sparsebp.formats.nl.scanner import NlFile
 from sparsebp.formats.text import load_text
 from sparsebp.model.nonlinear import FUNCTIONS, NonlinearProblem
-from sparsebp.model.problem import Problem
+from sparsebp.model.problem import Problem, relaxation_warning
 
 _SIDES = ("row_lower", "row_upper", "lower", "upper")
 
@@ -33,7 +32,8 @@ class NlProblem(NonlinearProblem):
         self._functions, self._is_quadratic = GraphFunctions(file.graph), file.graph.is_quadratic_program()
         functions = {name: getattr(self._functions, name) for name in FUNCTIONS}
         sides = {name: getattr(file, name) for name in _SIDES}
-        super().__init__(x0=file.x0, maximize=file.maximize, **functions, **sides, **labels)
+        scales = {name: getattr(file, name) for name in ("objective_scale", "row_scales", "column_scales")}
+        super().__init__(x0=file.x0, maximize=file.maximize, **functions, **sides, **scales, **labels)
 
     def algebraic(self) -> Problem | None:
         """With the bounds as they are now. None once the user has replaced a function."""

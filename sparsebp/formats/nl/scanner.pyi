@@ -10,5 +10,8 @@ class NlFile:
     upper: Vector
     row_lower: Vector
     row_upper: Vector
+    objective_scale: float
+    row_scales: Vector
+    column_scales: Vector
     maximize: bool
     def __init__(self, data: bytes) -> None: ...

@@ -21,6 +21,9 @@ start_numpy()
 cdef enum:
     # The bit of a suffix's kind that says that its values are real.
     REAL_SUFFIX = 4
+    # The bits that say whose it is: the variables', the rows', the objectives', or with both the problem's.
+    OWNER = 3
+    OF_OBJECTIVES = 2
 
 
 cdef struct Part:
@@ -37,7 +40,8 @@ cdef struct Function:
 cdef class NlFile:
     """The bounds, start, sense and functions of a file. The graph has the first objective, or else 0."""
 
-    cdef readonly object header, graph, x0, lower, upper, row_lower, row_upper
+    cdef readonly object header, graph, x0, lower, upper, row_lower, row_upper, row_scales, column_scales
+    cdef readonly double objective_scale
     cdef readonly bint maximize
     cdef int columns, rows, objectives
     cdef long long jacobian_entries, gradient_entries
@@ -55,7 +59,7 @@ cdef class NlFile:
         self.builder = Builder(self.columns)
         self.formulas = Formulas(self.records, self.builder)
         self.functions = Stack(sizeof(Function), <Py_ssize_t>self.rows + max(self.objectives, 1))
-        self.x0 = np.zeros(self.columns)
+        self.x0, self.column_scales, self.row_scales = map(np.zeros, (self.columns, self.columns, self.rows))
         self.lower, self.upper = np.full(self.columns, -np.inf), np.full(self.columns, np.inf)
         self.row_lower, self.row_upper = np.full(self.rows, -np.inf), np.full(self.rows, np.inf)
         try:
@@ -98,9 +102,7 @@ cdef class NlFile:
             records.fields("i")
             self.skip(records.whole[0], b"id" if key == c'd' else b"i")
         elif key == c'S':
-            if records.named("ii") in ("sos", "sosno"):
-                raise InputError("special ordered sets and piecewise-linear terms are not supported")
-            self.skip(records.whole[1], b"id" if records.whole[0] & REAL_SUFFIX else b"ii")
+            self.read_suffix(records.named("ii"))
         elif key == c'F':
             raise InputError(f"the imported function {records.named('iii')} is not supported")
         elif key == c'L':
@@ -166,6 +168,23 @@ cdef class NlFile:
         for _ in range(count):
             self.records.entry("id")
             x0[checked_index(self.records.whole[0], self.columns)] = checked_number(self.records.real[1])
+        return 0
+
+    cdef int read_suffix(self, name) except -1:
+        cdef Records records = self.records
+        cdef long long _, count = records.whole[1], owner = records.whole[0] & OWNER
+        cdef bint real = records.whole[0] & REAL_SUFFIX
+        if name in ("sos", "sosno"):
+            raise InputError("special ordered sets and piecewise-linear terms are not supported")
+        if name != "scaling_factor" or owner == OWNER:
+            return self.skip(count, b"id" if real else b"ii")
+        scales = (self.column_scales, self.row_scales, np.zeros(self.objectives))[owner]
+        for _ in range(count):
+            records.entry(b"id" if real else b"ii")
+            value = checked_number(records.real[1]) if real else records.whole[1]
+            scales[checked_index(records.whole[0], len(scales))] = value
+        if owner == OF_OBJECTIVES and self.objectives:
+            self.objective_scale = scales[0]
         return 0
 
     cdef int skip(self, long long count, bytes kinds) except -1:

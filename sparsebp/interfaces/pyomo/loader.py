@@ -1,5 +1,6 @@
 """The values, duals and basis of a result, as Pyomo asks for them. Its signs are the same as ours."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, NoSolutionError
 
 from sparsebp.interfaces.ampl import sstatus
+from sparsebp.interfaces.common import bound_duals
 from sparsebp.interfaces.pyomo.translation import Translation
 from sparsebp.model.result import Result
 
@@ -78,6 +80,12 @@ class Solution(SolutionLoader):
         ):
             if name in suffixes:
                 suffixes[name].update(entries())
+        if self._translation.problem is None or self._result is None:
+            return
+        for name, duals in bound_duals(self._translation.problem, self._result).items():
+            if name in suffixes:
+                pairs = zip(self._translation.variables, duals.tolist(), strict=True)
+                suffixes[name].update(ComponentMap(pair for pair in pairs if not math.isnan(pair[1])))
 
     def _basis(self) -> Any:
         problem, basis = self._translation.problem, None if self._result is None else self._result.basis

@@ -20,7 +20,7 @@ from pyomo.core.staleflag import StaleFlagManager
 
 from sparsebp import __version__
 from sparsebp.base.errors import InputError
-from sparsebp.interfaces.common import refuse_integers
+from sparsebp.interfaces.common import ALIASES, refuse_integers, remarks
 from sparsebp.interfaces.pyomo.loader import NoSolution, Solution
 from sparsebp.interfaces.pyomo.series import Series
 from sparsebp.interfaces.pyomo.translation import Translation, translate
@@ -110,7 +110,7 @@ class SPARSEBP(SolverBase):
             refuse_integers(problem, 'pass solver_options={"relax": True}')
         with _timed(timer, "solve"):
             result = self._series.solve(problem, {"polish": True} | options)
-        for remark in result.warnings:
+        for remark in remarks(problem, result):
             # Polishing is our own default, so its user need not hear where it does not apply.
             if "polish" in options or not remark.startswith("polish is ignored"):
                 warnings.warn(f"sparsebp: {remark}", stacklevel=3)
@@ -130,10 +130,8 @@ def _timed(timer: HierarchicalTimer, name: str) -> Iterator[None]:
 
 def _options(settings: Any, lines: list[str]) -> tuple[dict[str, Any], bool]:
     """The keywords of a solve, whose log also goes to `lines`, and whether to relax."""
-    options = {
-        "time_limit": settings.time_limit,
-        "threads": settings.threads,
-    } | settings.solver_options.value()
+    options = {"time_limit": settings.time_limit, "threads": settings.threads}
+    options |= {ALIASES.get(name, name): given for name, given in settings.solver_options.value().items()}
     if (relax := options.pop("relax", False)) not in (True, False):
         raise InputError(f"relax must be True or False, not {relax!r}")
     users_log = parse_options(options).log

@@ -7,7 +7,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-from sparsebp.base.errors import InputError
+from sparsebp.base.errors import InputError, is_out_of_memory
 from sparsebp.base.threads import blas_libraries, needs_openmp_team, rescan
 from sparsebp.linalg.cholesky.cholmod_cvxopt import Cvxopt
 from sparsebp.linalg.cholesky.cholmod_scikit import ScikitSparse
@@ -45,16 +45,19 @@ def passed_over() -> str:
 def _load(wanted: str) -> tuple[Backend, str]:
     if wanted and wanted not in BACKENDS:
         raise InputError(f"SPARSEBP_BACKEND must be {' or '.join(BACKENDS)}, not {wanted!r}")
-    causes, remark = [], ""
+    causes, remark, short_of_memory = [], "", False
     for name in [wanted] if wanted else BACKENDS:
         try:
             _import_binding(BACKENDS[name])
         except (ImportError, ValueError) as error:  # ValueError: built against another NumPy
+            short_of_memory |= is_out_of_memory(error)
             causes.append(f"{name}: {error}")
             remark = "" if isinstance(error, ModuleNotFoundError) else f" ({name} is not used: {error})"
         else:
             rescan()
             return BACKENDS[name], remark
+    if short_of_memory:
+        raise MemoryError("there is too little memory to load CHOLMOD")
     advice = "unset SPARSEBP_BACKEND" if wanted == ScikitSparse.name else "run `pip install cvxopt`"
     raise InputError(f"no binding of CHOLMOD can be loaded ({'; '.join(causes)}); {advice}")
 

@@ -7,6 +7,7 @@
    and then the separators together: the multisection of Ashcraft and Liu (1998). The better order is taken.
 """
 
+from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
 
@@ -16,6 +17,7 @@ from sparsebp.base.arrays import Indices
 from sparsebp.base.sparse import Sparse
 from sparsebp.linalg.cholesky.elimination_tree import EliminationTree
 from sparsebp.linalg.ordering.local_fill import eliminate_low_degrees, minimum_fill
+from sparsebp.linalg.ordering.metis import metis_order
 from sparsebp.linalg.ordering.quotient_graph import QuotientGraph
 from sparsebp.linalg.ordering.remainder import Remainder
 from sparsebp.linalg.ordering.subtrees import subtree_sizes
@@ -34,32 +36,21 @@ def has_metis() -> bool:
     return find_spec("pymetis") is not None
 
 
-def nested_dissection(lower: Sparse) -> Indices:
+def nested_dissection(lower: Sparse, heed_limits: Callable[[], None] = lambda: None) -> Indices:
+    """`heed_limits` is called now and then, and may raise."""
     graph = QuotientGraph(lower)
     eliminate_low_degrees(graph, _LOW_DEGREE)
     remainder = Remainder(graph)
-    tree = EliminationTree(lower, remainder.complete(_metis_order(remainder)))
+    order = metis_order(remainder.indptr, remainder.indices, remainder.weights, heed_limits)
+    tree = EliminationTree(lower, remainder.complete(order))
     if tree.flops > _COSTLY * lower.nnz:
-        multisection = _multisection(lower, tree)
+        multisection = _multisection(lower, tree, heed_limits)
         if multisection.flops < tree.flops:
             return multisection.order
     return tree.order
 
 
-def _metis_order(graph: Remainder) -> Indices:
-    """METIS starts from a fixed seed, so the order repeats."""
-    if not graph.weights.size:
-        return np.zeros(0, np.int32)
-    # Most solves never get here, and the import takes longer than a small one.
-    import pymetis
-
-    integer = pymetis.zero_copy_dtype()
-    adjacency = pymetis.CSRAdjacency(graph.indptr.astype(integer), graph.indices.astype(integer))
-    order, _ = pymetis.nested_dissection(adjacency, vweights=graph.weights.astype(integer))
-    return np.asarray(order, np.int32)
-
-
-def _multisection(lower: Sparse, dissected: EliminationTree) -> EliminationTree:
+def _multisection(lower: Sparse, dissected: EliminationTree, heed_limits: Callable[[], None]) -> EliminationTree:
     in_separator = np.empty(lower.rows, bool)
     in_separator[dissected.order] = subtree_sizes(dissected.parents) > _DOMAIN_SHARE * lower.rows
-    return EliminationTree(lower, minimum_fill(lower, last=in_separator))
+    return EliminationTree(lower, minimum_fill(lower, in_separator, heed_limits))

@@ -29,14 +29,20 @@ cdef int _BUCKETS_PER_DEGREE = 2
 # A row is put last at once if it meets this share of all rows, is this many times longer than the average, and
 # has this many entries. It would be in most cliques. Leaving out shorter rows distorts the other degrees.
 cdef double _DENSE_SHARE = 0.25, _DENSE_RATIO = 4, _DENSE_LENGTH = 75
+# The limits are heeded after this many updates of a degree, which take some milliseconds.
+cdef double _WORK_BETWEEN_CHECKS = 1e5
 
 
-def minimum_fill(Sparse lower, last=None):
-    """The order of elimination. The unknowns marked in `last` come after all the others."""
+def minimum_fill(Sparse lower, last=None, heed_limits=None):
+    """The order of elimination. The unknowns marked in `last` come after all the others.
+
+    `heed_limits` is called now and then, and may raise.
+    """
     cdef QuotientGraph graph = QuotientGraph(lower, _dense_length(lower) if last is None else INFINITY)
     cdef _Pivoting pivoting = _Pivoting(graph, graph.size)
     cdef const unsigned char* held
     cdef int i
+    pivoting.heed_limits = heed_limits
     if last is not None:
         held = marks(last, graph.size)
         for i in range(graph.size):
@@ -65,7 +71,7 @@ cdef class _Pivoting:
     cdef QuotientGraph graph
     cdef Buckets queue
     cdef int most_degree
-    cdef object links
+    cdef object links, heed_limits
 
     def __cinit__(self, QuotientGraph graph, int most_degree):
         cdef int* links
@@ -76,6 +82,7 @@ cdef class _Pivoting:
 
     cdef int run(self) except -1:
         cdef int i, pivot
+        cdef double work = 0
         with nogil:
             for i in range(self.graph.size - 1, -1, -1):
                 self._enqueue(i)
@@ -85,6 +92,12 @@ cdef class _Pivoting:
                     self._enqueue(pivot)
                 else:
                     self._eliminate(pivot)
+                    work += self.graph.clique_length
+                    if work > _WORK_BETWEEN_CHECKS:
+                        work = 0
+                        with gil:
+                            if self.heed_limits is not None:
+                                self.heed_limits()
         return 0
 
     cdef inline int _eliminate(self, int pivot) except -1 nogil:

@@ -6,17 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from sparsebp.base.arrays import Indices, Vector
+from sparsebp.base.arrays import Indices, Vector, real_array, sound_copy
 from sparsebp.base.errors import InputError
 from sparsebp.base.lazy import sp
 from sparsebp.base.sparse import Sparse
 from sparsebp.model.functions.compiled import compiled_owner
 from sparsebp.model.functions.differences import Differences
+from sparsebp.model.functions.patterns import StablePattern, SymmetricPattern
 from sparsebp.model.nonlinear import FUNCTIONS, NonlinearProblem
 from sparsebp.model.problem import Minimisation
-
-# Up to this many entries, a dense matrix is cheap enough to factor with all its zeros.
-_SMALL_MATRIX = 10_000
 
 
 class NotFinite(ArithmeticError):
@@ -35,15 +33,16 @@ class Functions:
     A derivative in a fixed column is 0 where it is not finite.
     """
 
-    def __init__(self, problem: NonlinearProblem) -> None:
+    def __init__(self, problem: NonlinearProblem, magnification: float = 1.0) -> None:
         self.problem = problem
-        self.sense = -1.0 if problem.maximize else 1.0
+        # The factor of the user's objective.
+        self.sense = -magnification if problem.maximize else magnification
         self.rows, self.columns = shape = problem.row_lower.size, problem.x0.size
         self._fixed = problem.lower == problem.upper
         self._compiled = {name: compiled_owner(getattr(problem, name), name, shape) for name in FUNCTIONS}
         self.is_compiled = bool(self._compiled["gradient"] and (self._compiled["jacobian"] or not self.rows))
-        self._jacobian = _Pattern("jacobian", self.rows, self.columns)
-        self._hessian = _Pattern("hessian", self.columns, self.columns)
+        self._jacobian = StablePattern("jacobian", shape)
+        self._hessian = SymmetricPattern("hessian", self.columns)
 
     def objective(self, x: Vector) -> float:
         if compiled := self._compiled["objective"]:
@@ -98,7 +97,9 @@ class Functions:
 
     @cached_property
     def gradient_differences(self) -> Differences:
-        return Differences(self.objective, 1, self.problem.lower, self.problem.upper)
+        differences = Differences(self.objective, 1, self.problem.lower, self.problem.upper)
+        differences.fix_steps(*self.problem._steps)
+        return differences
 
     @cached_property
     def jacobian_differences(self) -> Differences:
@@ -120,6 +121,10 @@ class Functions:
                 "hessian", x, matrix.data, weight, multipliers, matrix.entry_columns(), matrix.indices
             )
         return matrix
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._hessian.warnings
 
     def _root_name(self, root: int) -> str:
         return f"row {self.problem.row_names[root]}" if root < self.rows else "the objective"
@@ -166,9 +171,15 @@ class Functions:
         raise NotFinite(message)
 
 
+def _dense(name: str, values: Any) -> Any:
+    if isinstance(values, np.ndarray | float) or not sp.issparse(values):
+        return values
+    return sound_copy(f"the value of {name}", values.reshape(1, -1) if values.ndim == 1 else values).toarray()
+
+
 def _as_vector(name: str, values: Any, size: int) -> Vector:
     try:
-        vector = np.array(values.toarray() if sp.issparse(values) else values, dtype=float).ravel()
+        vector = real_array(_dense(name, values)).ravel()
     except (TypeError, ValueError):
         vector = None
     if vector is None or values is None:
@@ -185,50 +196,3 @@ def checked_vector(name: str, values: Any, size: int) -> Vector:
     return vector
 
 
-class _Pattern:
-    """The union of the patterns that a function has returned.
-
-    Matrices share one `indices` array for as long as it does not grow, and so can share one analysis.
-    """
-
-    def __init__(self, name: str, rows: int, columns: int) -> None:
-        self._name, self._shape = name, (rows, columns)
-        self._keys = np.zeros(0, np.int64)
-        self._indptr, self._indices = np.zeros(columns + 1, np.int32), np.zeros(0, np.int32)
-
-    def zero(self) -> Sparse:
-        return Sparse(self._shape[0], self._indptr, self._indices, np.zeros(self._indices.size))
-
-    def fit(self, values: Any) -> Sparse:
-        rows, columns = self._shape
-        matrix = checked_matrix(self._name, values, self._shape)
-        data = np.array(matrix.data, dtype=float)
-        if not (
-            np.array_equal(matrix.indptr, self._indptr) and np.array_equal(matrix.indices, self._indices)
-        ):
-            keys = np.repeat(np.arange(columns) * rows, np.diff(matrix.indptr)) + matrix.indices
-            if not np.isin(keys, self._keys).all():
-                self._keys = np.union1d(self._keys, keys)
-                self._indptr = np.searchsorted(self._keys, np.arange(columns + 1) * rows).astype(np.int32)
-                self._indices = (self._keys % rows).astype(np.int32)
-            data = np.bincount(np.searchsorted(self._keys, keys), data, self._keys.size).astype(float)
-        return Sparse(rows, self._indptr, self._indices, data)
-
-
-def checked_matrix(name: str, values: Any, shape: tuple[int, int]) -> Any:
-    rows, columns = shape
-    if not sp.issparse(values):
-        try:
-            values = np.atleast_2d(np.asarray(values, dtype=float))
-        except (TypeError, ValueError):
-            kind = type(values).__name__
-            raise InputError(f"the function {name} must return a matrix, not a {kind}") from None
-    if values.shape != shape:
-        raise InputError(f"the function {name} returned shape {values.shape}, not {shape}")
-    if sp.issparse(values):
-        return values.tocsc()
-    if values.size > _SMALL_MATRIX:
-        return sp.csc_array(values)
-    # A small dense matrix keeps its zeros, which may be zeros only at this point.
-    pattern = np.tile(np.arange(rows), columns), np.arange(columns + 1) * rows
-    return sp.csc_array((values.ravel("F"), *pattern), shape=shape)

@@ -12,7 +12,7 @@ from sparsebp.base.arrays import Vector, as_vector
 from sparsebp.base.errors import InputError
 from sparsebp.model.functions.calls import Functions, NotFinite
 from sparsebp.model.functions.differences import Differences
-from sparsebp.model.nonlinear import NonlinearProblem
+from sparsebp.model.nonlinear import NonlinearProblem, validated
 
 # Well above the error of a difference, and below that of most mistakes in a formula.
 _TOLERANCE = 1e-4
@@ -74,10 +74,11 @@ def check_derivatives(problem: NonlinearProblem, x: ArrayLike | None = None) -> 
         A report that can be printed. Its `ok` is true if no error, |given - estimate| / (1 + |estimate|),
             exceeds 1e-4 after an allowance for rounding. `worst` maps "gradient", "jacobian" and "hessian" to
             an entry with `row`, `column`, `given`, `estimate`, `error` and `ok`. `notes` holds remarks, such
-            as that the Hessian has only one triangle.
+            as that the Hessian is not symmetric.
     """
     if not isinstance(problem, NonlinearProblem):
         raise InputError(f"check_derivatives takes a NonlinearProblem, not a {type(problem).__name__}")
+    problem = validated(problem)
     point = _near_start(problem) if x is None else as_vector("x", x, problem.x0.size)
     try:
         return _check(Functions(problem), point)
@@ -117,8 +118,7 @@ def _check(functions: Functions, x: Vector) -> DerivativeReport:
     if problem.hessian is not None:
         hessian = functions.hessian(x, sense * weight, multipliers).as_scipy().copy()
         compare("hessian", hessian, lagrangian_gradient, problem.column_names)
-        if (sp.triu(hessian, 1).count_nonzero() == 0) != (sp.tril(hessian, -1).count_nonzero() == 0):
-            notes.append("the hessian holds one triangle, but must hold both")
+        notes += functions.warnings
         if problem.gradient is None or (problem.jacobian is None and functions.rows):
             notes.append("the hessian's estimate is rough, as the first derivatives are differences too")
     return DerivativeReport(worst, tuple(notes) if worst else ("the problem gives no derivatives to check",))

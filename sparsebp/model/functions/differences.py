@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsebp.base.arrays import Mask, Vector
+from sparsebp.base.arrays import Mask, Vector, sound_copy
 from sparsebp.base.errors import InputError
 from sparsebp.base.lazy import sp
 from sparsebp.model.functions.noise import DOUBLE, Noise, measure_noise
@@ -75,13 +75,22 @@ class Differences:
         self.wants_tuning = False
         self.noise: Noise | None = None
         self._random: np.random.Generator | None = None
+        self._given: Callable[[Vector], Vector] | None = None
+
+    def fix_steps(self, absolute: Vector | None, relative: Vector | None) -> None:
+        """Take the user's steps, which `tune` then only assesses. The absolute ones have priority."""
+        if absolute is not None:
+            self._given = lambda x: np.maximum(absolute, _SHORTEST * np.abs(x))
+        elif relative is not None:
+            self._given = lambda x: np.maximum(relative, _SHORTEST) * np.where(x == 0, 1.0, np.abs(x))
 
     def avoid_kinks(self) -> None:
         """From now on, take short steps beside x. A step across a kink gives the slope of neither side."""
-        self._random = self._random or np.random.default_rng(0)
+        if self._given is None:
+            self._random = self._random or np.random.default_rng(0)
 
     def steps(self, x: Vector) -> Vector:
-        return self._share * np.maximum(np.abs(x), self.units)
+        return self._share * np.maximum(np.abs(x), self.units) if self._given is None else self._given(x)
 
     def gradient(self, x: Vector) -> Vector:
         """For a function with one value."""
@@ -149,7 +158,7 @@ class Differences:
         first, self.wants_tuning = self.noise is None, False
         self.noise = noise = measure_noise(self._function, x, self._lower, self._upper)
         size, h = np.maximum(1.0, np.abs(x)), self.steps(x)
-        if first:
+        if first and self._given is None:
             # A variable that starts small may have to keep its sign, but the step must show in the values.
             precision = noise.precision.max(initial=DOUBLE)
             h = precision ** (1 / 3) * size
@@ -179,7 +188,7 @@ class Differences:
             proposed = np.clip(factor * h, _SHORTEST * np.abs(x), _LONGEST * size)
             wanted &= (better | np.isinf(least)) & (np.bincount(columns, matters, x.size) > 0)
             wanted &= np.maximum(proposed / h, h / proposed) > _NEAR_BEST
-            if not wanted.any():
+            if not wanted.any() or self._given is not None:
                 break
             h = np.where(wanted, proposed, h)
         self.units = np.minimum(1.0, best / _STEP)
@@ -277,13 +286,7 @@ def group_columns(pattern: sp.csc_array) -> list[Any]:
 
 def _as_pattern(sparsity: Any, shape: tuple[int, int]) -> sp.csc_array:
     """An entry that a sparse matrix stores counts even if it is zero."""
-    try:
-        pattern = sp.csc_array(
-            sparsity if sp.issparse(sparsity) else np.atleast_2d(sparsity), dtype=float, copy=True
-        )
-    except (TypeError, ValueError):
-        raise InputError("jacobian_sparsity must be a matrix") from None
+    pattern = sound_copy("jacobian_sparsity", sparsity)
     if pattern.shape != shape:
         raise InputError(f"jacobian_sparsity has shape {pattern.shape}, not {shape}")
-    pattern.sum_duplicates()
     return pattern

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import psutil
 
-import sparsebp
 from sparsebp.linalg.cholesky.backends import describe
+from sparsebp.sweep.build import build
 from sparsebp.sweep.workers.isolation import Allow, isolated
 from sparsebp.sweep.workers.jobs import Job, Reply
 from sparsebp.sweep.workers.measuring import measure
@@ -59,7 +59,7 @@ def _answer(job: Job, scratch: Path, owner: Connection) -> Reply:
 
 
 def _versions() -> dict[str, str]:
-    versions = {"sparsebp": sparsebp.__version__, "python": platform.python_version()}
+    versions = {"sparsebp": build(), "python": platform.python_version()}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
