@@ -44,7 +44,9 @@ def draw_profiles(sweep, path):
     for solver, times in seconds.items():
         axes = panels[2 if "tau=" in solver else 1 if "transform=" in solver else 0]
         shares = (times <= ratios[:, None] * least).mean(axis=1)
-        axes.semilogx(ratios, shares, "--" if "euler" in solver else "-", label=solver.removeprefix("stable:"))
+        axes.semilogx(
+            ratios, shares, "--" if "euler" in solver else "-", label=solver.removeprefix("stable:")
+        )
     for axes, title in zip(panels, ("Methods", "Transformations", "Fixed τ"), strict=True):
         axes.set(title=title, xlabel="time over the fastest variant's", xlim=(1, WIDEST_RATIO))
         axes.legend(fontsize=7, loc="center right")

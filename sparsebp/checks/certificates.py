@@ -88,7 +88,13 @@ def prove_improving(lp: Minimisation, ray: Vector) -> Proof:
         np.abs(motion), np.concatenate((terms, np.abs(ray))), out=np.zeros(wrong.size), where=wrong
     )
     dropped = _dropped(lp.A.dot(ray), terms)
-    return _proof(faults, -bilinear(lp.c, ray), np.abs(lp.c).dot(np.abs(ray)), dropped, DATA_ROUNDING * np.abs(ray).sum())
+    return _proof(
+        faults,
+        -bilinear(lp.c, ray),
+        np.abs(lp.c).dot(np.abs(ray)),
+        dropped,
+        DATA_ROUNDING * np.abs(ray).sum(),
+    )
 
 
 def anchor_violations(lp: Minimisation, x: Vector) -> Vector:

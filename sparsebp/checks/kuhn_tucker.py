@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparsebp.base.arrays import Vector
-from sparsebp.checks.objective_size import magnification
+from sparsebp.checks.objective_size import magnification, reduction
 from sparsebp.checks.optimality import Audit, audit_linearised
 from sparsebp.checks.tolerances import SMALL_OBJECTIVE
 from sparsebp.model.functions.calls import Functions
@@ -15,11 +15,18 @@ def audit_nonlinear(problem: NonlinearProblem, x: Vector, row_duals: Vector, tol
 
     `row_duals` are signed as in a `Result`. The audit is that of the problem as a minimisation.
     """
-    functions = Functions(problem)
+    given = Functions(problem)
     with np.errstate(all="ignore"):
-        factor = magnification(functions, x, SMALL_OBJECTIVE / 2)
-        functions = Functions(problem, factor)
-        linearised, values = functions.linearised(x), (functions.objective(x), functions.constraints(x))
-        audit = audit_linearised(linearised, x, functions.sense * row_duals, tol, *values)
+        audit = _audit(problem, magnification(given, x, SMALL_OBJECTIVE / 2), x, row_duals, tol)
+        if not audit.is_optimal(tol) and (factor := reduction(given, x)) < 1:
+            reduced = _audit(problem, factor, x, row_duals, tol)
+            return reduced if reduced.is_optimal(tol) else audit
+    return audit
+
+
+def _audit(problem: NonlinearProblem, factor: float, x: Vector, row_duals: Vector, tol: float) -> Audit:
+    functions = Functions(problem, factor)
+    linearised, values = functions.linearised(x), (functions.objective(x), functions.constraints(x))
+    audit = audit_linearised(linearised, x, functions.sense * row_duals, tol, *values)
     audit.objective, audit.reduced_costs = audit.objective / factor, audit.reduced_costs / factor
     return audit

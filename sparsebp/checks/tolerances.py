@@ -19,11 +19,13 @@ NEGLIGIBLE_MULTIPLIER = 1e-3
 LEAST_OWN_SIZE = 1e-6
 # A bound below this share of its row's natural size is the rounding error of a 0.
 ZERO_BOUND = 1e-14
-# Whatever the size of its bound or terms, an NLP's row is violated by at most this many times the tolerance of
-# feasibility, beyond rounding. That is Ipopt's limit of 1e-4 at a tolerance of 1e-6.
+# Whatever the size of its bound or terms, an NLP's row is violated by at most this many times the tolerance
+# of feasibility, beyond rounding. That is Ipopt's limit of 1e-4 at a tolerance of 1e-6.
 LARGEST_ROW_SCALE = 100
 # An NLP's objective is magnified if its value and its changes nearby are all below this size.
 SMALL_OBJECTIVE = 1e-2
+# Above the first size, rounding can exceed the tolerance. After a stall it is then judged at the second.
+HUGE_OBJECTIVE, REDUCED_OBJECTIVE = 1e7, 1e3
 # An inexact derivative or row may be off by this many times its estimated error.
 DERIVATIVE_MARGIN = 2
 # Derivatives whose error leaves a larger relative gap than this support no claim of optimality.

@@ -68,7 +68,9 @@ def _widened(problem: Problem | NonlinearProblem, x: Vector) -> Problem | Nonlin
     if not isinstance(problem, Problem) or not np.isfinite(x).all():
         return problem
     wider = widened_to(minimisation(problem), x)
-    return rebuilt(problem, **{side: getattr(wider, side) for side in ("row_lower", "row_upper", "lower", "upper")})
+    return rebuilt(
+        problem, **{side: getattr(wider, side) for side in ("row_lower", "row_upper", "lower", "upper")}
+    )
 
 
 class _Tests:

@@ -54,7 +54,9 @@ def unwritten(arguments: argparse.Namespace, result: Result) -> tuple[str, ...]:
     )
 
 
-def save_ranging(path: str, problem: Problem | NonlinearProblem, result: Result, time_limit: float | None) -> None:
+def save_ranging(
+    path: str, problem: Problem | NonlinearProblem, result: Result, time_limit: float | None
+) -> None:
     """`time_limit` covers the solve too."""
     from sparsebp.formats.ranging import write_ranging
 

@@ -15,7 +15,6 @@ from sparsebp.expressions.evaluator import Evaluator
 from sparsebp.expressions.graph import Graph
 from sparsebp.model.functions.compiled import CompiledFunctions
 
-
 _alive: "weakref.WeakSet[GraphFunctions]" = weakref.WeakSet()
 
 

@@ -37,7 +37,9 @@ def write_ranging(
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerow(_HEADER)
     separates = re.search("[;\t]", "".join((*problem.column_names, *problem.row_names)))
-    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if separates else csv.QUOTE_MINIMAL)
+    writer = csv.writer(
+        text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if separates else csv.QUOTE_MINIMAL
+    )
     writer.writerows(_lines("column", problem.column_names, basis.columns, of_columns))
     writer.writerows(_lines("row", problem.row_names, basis.rows, of_rows))
     write_atomically(path, text.getvalue())

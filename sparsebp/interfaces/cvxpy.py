@@ -27,7 +27,8 @@ __all__ = ["SPARSEBP"]
 class SPARSEBP(Identity, QpSolver):
     """The keywords are those of `sparsebp.solve`, and `relax`. CVXPY's `solve` takes all but `method` too."""
 
-    # Otherwise CVXPY 1.9 hands over wrong bounds for its own auxiliary variables. Presolve finds the true ones.
+    # Otherwise CVXPY 1.9 hands over wrong bounds for its own auxiliary variables. Presolve finds the true
+    # ones.
     BOUNDED_VARIABLES = False
     # Integer models must reach us, to be relaxed or refused with a reason.
     MIP_CAPABLE = True

@@ -63,7 +63,9 @@ def minimize(
         result = solve_nonlinear(problem, context)
         # The solve's own functions have tuned differences.
         functions = context.latest.point.model.functions if context.latest else Functions(problem)
-        answer = as_scipy(result, Run(request, functions, objective, blocks, bounds is not None, context.path))
+        answer = as_scipy(
+            result, Run(request, functions, objective, blocks, bounds is not None, context.path)
+        )
     if context.reached_target and result.status == Status.INTERRUPTED:
         answer.update(success=True, status=0, message="a feasible point has reached f_target")
     return answer

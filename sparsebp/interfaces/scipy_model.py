@@ -12,8 +12,8 @@ from scipy.sparse.linalg import LinearOperator
 from sparsebp.base.arrays import Vector, as_bounds, as_matrix, as_vector
 from sparsebp.base.errors import InputError
 from sparsebp.model.functions.calls import checked_vector
-from sparsebp.model.functions.patterns import SymmetricPattern, checked_matrix
 from sparsebp.model.functions.differences import Differences, StackedJacobian, stack_columns
+from sparsebp.model.functions.patterns import SymmetricPattern, checked_matrix
 from sparsebp.model.nonlinear import NonlinearProblem
 
 _SCHEMES = ("2-point", "3-point", "cs")

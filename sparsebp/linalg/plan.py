@@ -252,7 +252,11 @@ class _Planner:
         if not self.convex and (before_rows := self._before_rows()).any():
             if order is None:
                 small = lower.rows <= _SMALL
-                order = np.arange(lower.rows, dtype=np.int32)[::-1] if small else minimum_fill(lower, None, self.algebra.check_time)
+                order = (
+                    np.arange(lower.rows, dtype=np.int32)[::-1]
+                    if small
+                    else minimum_fill(lower, None, self.algebra.check_time)
+                )
             order = _rows_after_columns(order, self.A, kept, before_rows)
         positive = self.A.rows if self.convex else None
         return SymbolicAnalysis(lower, positive, order, self.algebra, self.algebra.prefers_cholmod)

@@ -59,7 +59,9 @@ class SymbolicAnalysis:
         if order is None and self.definite and self._in_cholmod and lower.nnz <= _FEW_ENTRIES:
             self._analysed = algebra.analyse(lower, supernodal=False, ordered=False)
             order = self._analysed.order
-        self.tree = EliminationTree(lower, minimum_fill(lower, None, algebra.check_time) if order is None else order)
+        self.tree = EliminationTree(
+            lower, minimum_fill(lower, None, algebra.check_time) if order is None else order
+        )
         whole = whole and (self.definite or self.tree.flops < _LEAST_TRAILING_FLOPS)
         self._in_cholmod |= whole
         self.undivided = whole or algebra.factor != "auto" or self._analysed is not None

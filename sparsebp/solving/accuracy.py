@@ -108,7 +108,9 @@ class InexactTest:
     def annotate(self, result: Result) -> Result:
         if result.status == Status.OPTIMAL and self._reached > self._tol:
             single = self._errors is not None and self._errors.single
-            cause = "finite differences" if self._differenced else "single precision" if single else "rounding"
+            cause = (
+                "finite differences" if self._differenced else "single precision" if single else "rounding"
+            )
             cause = "gradients sampled around a kink or a stall" if self._sampled else cause
             remark = (
                 f"with {cause}, the derivatives allow a tolerance of {self._reached:.0e}, not {self._tol:g}"

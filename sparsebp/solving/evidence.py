@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sparsebp.base.arrays import Vector
 from sparsebp.methods.driver import Iterate
 from sparsebp.methods.nonlinear.measure import AuditedIterate
 from sparsebp.model.result import Status
@@ -67,9 +68,18 @@ class Evidence:
         if (lowest := self._lowest) is None:
             return least_error
         if isinstance(least_error, AuditedIterate) and least_error.audit.is_feasible(self._tol):
-            close = least_error.objective - lowest.objective <= self._tol * (1 + abs(lowest.objective))
+            # A slight violation buys a lower objective, at the price of the multipliers.
+            bought = np.abs(least_error.u) @ _violations(lowest)
+            close = least_error.objective - lowest.objective <= 2 * bought + self._tol * (
+                1 + abs(lowest.objective)
+            )
             return least_error if close else lowest
         return lowest
+
+
+def _violations(point: AuditedIterate) -> Vector:
+    problem, values = point.point.model.functions.problem, point.audit.activities
+    return np.maximum(np.maximum(problem.row_lower - values, values - problem.row_upper), 0.0)
 
 
 def _size(point: Iterate) -> float:

@@ -19,9 +19,8 @@ def is_nonconvex(lp: Minimisation, context: SolveContext) -> bool:
     if context.options.method == "dikin":
         raise InputError("dikin solves linear programs only; its counterpart for a QP is stable")
     try:
-        if crossed_bound(lp) is not None:
-            lp = lp.with_sides(*uncrossed(*lp.sides(), units(lp)))
-        return crossed_bound(lp) is None and not is_semidefinite(lp.Q, context.algebra)
+        mended = lp if crossed_bound(lp) is None else lp.with_sides(*uncrossed(*lp.sides(), units(lp)))
+        return crossed_bound(mended) is None and not is_semidefinite(lp.Q, context.algebra)
     except (OutOfTime, KeyboardInterrupt):
         # Nothing may be called optimal now. The next look at the clock, or at Ctrl-C, ends the solve.
         context.algebra.deadline = -math.inf

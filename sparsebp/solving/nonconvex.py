@@ -1,5 +1,6 @@
 """The path of a nonconvex QP: a local minimum by the method's form for an NLP, or else a certificate."""
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -23,7 +24,7 @@ from sparsebp.solving.diagnosis.auxiliary import steepest_ray
 from sparsebp.solving.diagnosis.recession import RecessionCone
 from sparsebp.solving.evidence import is_kuhn_tucker
 from sparsebp.solving.formulations import decide
-from sparsebp.solving.nonlinear import choose_method, result_of, standardise
+from sparsebp.solving.nonlinear import choose_method, magnified, result_of, standardise
 
 # The iterates' path is tried as a ray when x has grown this many times, and when their number has doubled.
 _GROWTH, _FIRST_LOOK = 30.0, 16
@@ -36,7 +37,14 @@ def solve_nonconvex(
     problem: Problem, lp: Minimisation, functions: NonlinearProblem, context: SolveContext
 ) -> Result:
     """`lp` is the problem as a minimisation, and `functions` the same as an NLP."""
+    functions = copy.copy(functions)
+    # The objective of `lp` must be that of the model.
+    functions.objective_scale = min(functions.objective_scale, 1.0)
     model = standardise(functions, context, ignored=("polish",))
+    if larger := magnified(model.functions, model.first_point(), context):
+        model, factor = larger, abs(larger.functions.sense)
+        assert lp.Q is not None
+        lp = replace(lp, c=factor * lp.c, Q=lp.Q.with_values(factor * lp.Q.data), offset=factor * lp.offset)
     search, outcome = _CertificateSearch(lp, context), None
     try:
         if not search.finds_ray():

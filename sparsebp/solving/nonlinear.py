@@ -2,15 +2,17 @@
 
 import copy
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
-from sparsebp.checks.objective_size import magnification
-from sparsebp.checks.rounded_data import uncrossed
+from sparsebp.checks.objective_size import SMALL_COLUMN, column_sizes, magnification, reduction
 from sparsebp.checks.optimality import Audit
+from sparsebp.checks.rounded_data import uncrossed
+from sparsebp.checks.tolerances import SMALL_OBJECTIVE
 from sparsebp.methods.driver import Iterate, Method, Outcome, drive
 from sparsebp.methods.nonlinear.measure import AuditedIterate
 from sparsebp.model.functions.calls import Functions, NotFinite
@@ -31,6 +33,9 @@ _UNBOUNDED = (
 _MAGNIFIED_SIZE = 1e2
 # After `locally_infeasible`, this many rows are named, of those with this share of the worst violation.
 _MOST_NAMED, _NAMED_SHARE = 5, 1e-3
+# A point that may be a saddle of the violation is moved by up to this share of each column's size.
+_NUDGE = 1e-2
+_LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED)
 _UNSURE = "the iterates diverge, but no feasible point of moderate size was found"
 
 
@@ -40,27 +45,94 @@ def solve_nonlinear(problem: NonlinearProblem, context: SolveContext, convex: bo
     try:
         if context.options.step is not None or convex:
             return result_of(_run_to_kuhn_tucker_point(model, context), model, context)
-        model = _magnified(model, model.first_point(), context) or model
-        outcome = _minimise(model, context, test := InexactTest(model, context.tol))
-        # Far from the start, the objective can be much smaller than it was there.
-        if outcome.status == Status.OPTIMAL and outcome.best and (finer := _magnified(model, outcome.best.x, context)):
-            finer.functions.problem.x0, model = outcome.best.x.copy(), finer
-            outcome = _minimise(model, context, test := InexactTest(model, context.tol))
+        run = _Run(magnified(model.functions, model.first_point(), context) or model, context)
+        if run.outcome.status == Status.LOCALLY_INFEASIBLE:
+            run = _beside(run, context)
+        if run.outcome.status == Status.OPTIMAL:
+            run = _finer(run, context)
+        elif context.stalled(run.outcome.status) and run.outcome.best is not None:
+            run = _coarser(run, context)
     except NotFinite as error:
         # Later on, methods shorten their steps instead.
         raise InputError(f"{error} at the starting point") from None
-    result = test.annotate(result_of(outcome, model, context))
-    if outcome.status == Status.UNBOUNDED:
+    result = run.test.annotate(result_of(run.outcome, run.model, context))
+    if result.status == Status.UNBOUNDED:
         result = replace(result, message=_UNBOUNDED)
     return result
 
 
-def _magnified(model: NonlinearStandardForm, x: Vector, context: SolveContext) -> NonlinearStandardForm | None:
+class _Run:
+    """One run of the method on `model`."""
+
+    def __init__(self, model: NonlinearStandardForm, context: SolveContext) -> None:
+        self.model, self.test = model, InexactTest(model, context.tol)
+        self.outcome = _minimise(model, context, self.test)
+
+    def restarted(self) -> Functions:
+        """The same functions, for a copy of the problem that starts where this run ended."""
+        assert self.outcome.best is not None
+        problem = copy.copy(self.model.functions.problem)
+        problem.x0 = self.outcome.best.x.copy()
+        return Functions(problem, abs(self.model.functions.sense))
+
+
+def _beside(stationary: _Run, context: SolveContext) -> _Run:
+    """A stationary point of the violation may be a saddle. It is a minimum if the method comes back to it."""
+    functions, reached = stationary.restarted(), stationary.outcome.best
+    assert reached is not None
+    sizes = column_sizes(functions.problem, reached.x)
+    functions.problem.x0 += _NUDGE * sizes * np.random.default_rng(0).uniform(-1, 1, sizes.size)
+    context.say("The violation is stationary; starting again beside this point, in case it is a saddle")
+    with suppress(NotFinite):
+        again = _Run(NonlinearStandardForm(functions), context)
+        status, best = again.outcome.status, again.outcome.best
+        failed = status == Status.LOCALLY_INFEASIBLE or context.stalled(status)
+        if not failed or (best is not None and best.primal < reached.primal / 2):
+            return again
+    return stationary
+
+
+def _finer(optimum: _Run, context: SolveContext) -> _Run:
+    """At the optimum the objective can be much smaller than at the start, and columns can prove to be tiny."""
+    functions, start = optimum.restarted(), optimum.model.functions.problem.x0
+    problem = functions.problem
+    if optimum.outcome.best is None or abs(optimum.outcome.best.objective) >= SMALL_OBJECTIVE:
+        return optimum
+    seen = np.maximum(np.abs(start), np.abs(problem.x0))
+    tiny = (start != 0) & (seen < SMALL_COLUMN) & (problem.column_scales == 0)
+    problem.column_scales = np.where(tiny, 1 / seen, problem.column_scales)
+    model = magnified(functions, problem.x0, context)
+    return optimum if model is None else _Run(model, context)
+
+
+def _coarser(stalled: _Run, context: SolveContext) -> _Run:
+    """An objective that is huge, both at the start and here, may have stalled on its own rounding error."""
+    functions, reached, sense = stalled.restarted(), stalled.outcome.best, context.sense
+    assert isinstance(reached, AuditedIterate)
+    factor = max(reduction(functions, x) for x in (reached.x, stalled.model.first_point()))
+    if factor == 1 or not reached.audit.is_feasible(context.tol):
+        return stalled
+    functions = Functions(functions.problem, abs(functions.sense) * factor)
+    context.sense = 1 / functions.sense
+    context.say(f"The objective is huge, and is solved again {abs(functions.sense):.0e} times as large")
+    again = _Run(NonlinearStandardForm(functions), context)
+    if again.outcome.status != Status.OPTIMAL:
+        context.sense = sense
+        limited = not context.stalled(again.outcome.status) and again.outcome.status in _LIMITS
+        stalled.outcome.status = again.outcome.status if limited else stalled.outcome.status
+        return stalled
+    if (error := context.tol / abs(functions.sense)) > context.tol:
+        context.warnings.append(
+            f"the objective is so large that rounding leaves an error of up to {error:.0e} in it"
+        )
+    return again
+
+
+def magnified(functions: Functions, x: Vector, context: SolveContext) -> NonlinearStandardForm | None:
     """The model with a larger objective, if that is small at x."""
-    functions = model.functions
     if (factor := magnification(functions, x, _MAGNIFIED_SIZE)) <= 1:
         return None
-    functions = Functions(copy.copy(functions.problem), abs(functions.sense) * factor)
+    functions = Functions(functions.problem, abs(functions.sense) * factor)
     context.sense = 1 / functions.sense
     context.say(f"The objective is small, and is solved {abs(functions.sense):.0e} times as large")
     return NonlinearStandardForm(functions)
@@ -141,7 +213,9 @@ def result_of(outcome: Outcome, model: NonlinearStandardForm, context: SolveCont
     problem = model.functions.problem
     context.warnings += model.functions.warnings
     if isinstance(best := outcome.best, AuditedIterate):
-        cause = _violated(problem, best.audit) if outcome.status == Status.LOCALLY_INFEASIBLE else outcome.cause
+        cause = (
+            _violated(problem, best.audit) if outcome.status == Status.LOCALLY_INFEASIBLE else outcome.cause
+        )
         return context.result(problem, outcome.status, cause, best.x, best.u, best.audit)
     duals, unknown = np.full(model.rows, np.nan), np.array([np.nan])
     unmeasured = Audit(np.nan, duals, np.full(problem.x0.size, np.nan), unknown, unknown, unknown, unknown)
@@ -151,7 +225,10 @@ def result_of(outcome: Outcome, model: NonlinearStandardForm, context: SolveCont
 def _violated(problem: NonlinearProblem, audit: Audit) -> str:
     """The rows that are violated most, relative to their size."""
     values = audit.activities
-    amounts, relative = np.maximum(problem.row_lower - values, values - problem.row_upper), audit.primal[: values.size]
+    amounts, relative = (
+        np.maximum(problem.row_lower - values, values - problem.row_upper),
+        audit.primal[: values.size],
+    )
     rows = np.argsort(-relative)[: np.count_nonzero(relative > _NAMED_SHARE * relative.max(initial=0.0))]
     named = ", ".join(f"{problem.row_names[k]} by {amounts[k]:.3g}" for k in rows[:_MOST_NAMED])
     more = f", and {rows.size - _MOST_NAMED} more" if rows.size > _MOST_NAMED else ""
@@ -178,7 +255,10 @@ def choose_method(model: NonlinearStandardForm, context: SolveContext, quadratic
 
 
 def _uncross(problem: NonlinearProblem, context: SolveContext) -> None:
-    for kind, names, sides in (("column", problem.column_names, (problem.lower, problem.upper)), ("row", problem.row_names, (problem.row_lower, problem.row_upper))):
+    for kind, names, sides in (
+        ("column", problem.column_names, (problem.lower, problem.upper)),
+        ("row", problem.row_names, (problem.row_lower, problem.row_upper)),
+    ):
         if (overlap := sides[0] - sides[1]).max(initial=0.0) > 0:
             context.excuse_rounding(f"{kind} {names[overlap.argmax()]}", overlap.max() / 2)
             sides[0][:], sides[1][:] = uncrossed(*sides)

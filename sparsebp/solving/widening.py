@@ -5,6 +5,7 @@ t is within `DATA_ROUNDING`, the ray's own bounds move, those of the rows if the
 all bounds move, further each time, until the model is solved or is infeasible beyond any rounding.
 """
 
+import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -22,7 +23,7 @@ from sparsebp.solving.context import SolveContext
 # The bounds move by this many times the least amount, so that the model has an interior.
 _SPARE = 2
 # Each further try moves them this many times as far, and at least by the second number of units.
-_GROWTH, _LEAST_WIDTH = 100, 1e-13
+_GROWTH, _LEAST_WIDTH = 30, 1e-13
 
 
 def despite_rounding(
@@ -40,21 +41,22 @@ def despite_rounding(
             return answer
         answer = solve(wider)
     given = wider
+    movable = below = above = is_row = np.arange(unit.size) < lp.A.rows
     while answer.status == Status.INFEASIBLE:
         assert answer.ray is not None
         multipliers = farkas_multipliers(given, answer.ray)[0]
         needed = _least_width(given, multipliers, unit)
-        if needed > DATA_ROUNDING or width == DATA_ROUNDING:
+        exhausted = width == DATA_ROUNDING and np.array_equal(below, above)
+        if needed > DATA_ROUNDING or (exhausted and below.all()):
             return answer
-        if width:
-            width = min(max(_GROWTH * width, _SPARE * needed, _LEAST_WIDTH), DATA_ROUNDING)
-            below = above = np.ones(unit.size, bool)
+        if (by_rows := _least_width(given, multipliers, unit * is_row)) <= DATA_ROUNDING and not exhausted:
+            needed = by_rows
         else:
-            is_row = np.arange(unit.size) < lp.A.rows
-            by_rows = _least_width(given, multipliers, unit * is_row)
-            movable = is_row if by_rows <= DATA_ROUNDING else True
-            width = min(_SPARE * (by_rows if by_rows <= DATA_ROUNDING else needed), DATA_ROUNDING)
-            below, above = (multipliers > 0) & movable, (multipliers < 0) & movable
+            movable = np.ones(unit.size, bool)
+        below, above = (
+            (movable, movable) if width else (movable & (multipliers > 0), movable & (multipliers < 0))
+        )
+        width = min(max(_GROWTH * width, _SPARE * needed, _LEAST_WIDTH * bool(width)), DATA_ROUNDING)
         context.say(f"The conflict may be rounding error; solving again with bounds moved by {width:.0e}")
         lower, upper = given.sides()
         wider = given.with_sides(_moved(lower, -width * unit * below), _moved(upper, width * unit * above))
@@ -67,8 +69,8 @@ def despite_rounding(
 
 def _least_width(lp: Minimisation, multipliers: Vector, unit: Vector) -> float:
     used = np.where(multipliers == 0, 0.0, np.where(multipliers > 0, *lp.sides()))
-    weight = np.abs(multipliers) @ unit
-    return max(bilinear(multipliers, used) / weight, np.finfo(float).tiny) if weight else np.inf
+    weight = float(np.abs(multipliers) @ unit)
+    return max(bilinear(multipliers, used) / weight, sys.float_info.min) if weight else np.inf
 
 
 def _moved(bounds: Vector, change: Vector) -> Vector:
@@ -77,7 +79,9 @@ def _moved(bounds: Vector, change: Vector) -> Vector:
     return bounds + np.sign(change) * np.maximum(np.abs(change), least)
 
 
-def _warn(problem: BaseProblem, lp: Minimisation, wider: Minimisation, values: Vector, context: SolveContext) -> None:
+def _warn(
+    problem: BaseProblem, lp: Minimisation, wider: Minimisation, values: Vector, context: SolveContext
+) -> None:
     (lower, upper), (new_lower, new_upper) = lp.sides(), wider.sides()
     violations = np.maximum(lower - values, values - upper)
     if violations.max() <= 0:

@@ -62,7 +62,9 @@ class Standardisation:
         if not all_below(lp.lower, lp.upper):
             self._fixed = np.where(self.moving, 0.0, lp.lower)
             lp = _without_fixed(lp, self.moving, self._fixed)
-        rows, columns, values = equilibrate(lp.A) if lp.Q is None else equilibrate_curved(lp.A, lp.Q)
+        rows, columns, values = (
+            equilibrate(lp.A) if lp.Q is None else equilibrate_curved(lp.A, _unit_curvature(lp))
+        )
         self.slacks, c, self._A, b, lower, upper = with_slacks(lp, rows, columns, values)
         self.model = model = StandardForm(c, self._A, b, lower, upper)
         x_size, costs = typical_size(b, lower, upper), [c]
@@ -98,6 +100,12 @@ class Standardisation:
             whole = self._fixed.copy()
             whole[self.moving] = moved
         return whole, product(u, self._row_scale)
+
+
+def _unit_curvature(lp: Minimisation) -> Sparse:
+    """Q with entries near 1, so that the equilibration does not depend on the units of the objective."""
+    assert lp.Q is not None
+    return lp.Q.with_values(lp.Q.data / typical_size(lp.Q.data))
 
 
 def _without_fixed(lp: Minimisation, moving: Mask, fixed: Vector) -> Minimisation:

@@ -45,7 +45,9 @@ class NonlinearStandardForm:
         self.objective_scale, self.row_scales, self._units = objective, rows, units
         self._b = problem.row_lower * rows
         self.lower = np.concatenate((self._scaled(problem.lower), self._b[self.slack_rows]))
-        self.upper = np.concatenate((self._scaled(problem.upper), (problem.row_upper * rows)[self.slack_rows]))
+        self.upper = np.concatenate(
+            (self._scaled(problem.upper), (problem.row_upper * rows)[self.slack_rows])
+        )
 
     def _scaled(self, user_x: Vector) -> Vector:
         return (user_x if self._units is None else user_x / self._units)[self._not_fixed]
@@ -93,7 +95,9 @@ class NonlinearStandardForm:
         """weight·f_xx + Σ u_i g_i,xx, with both triangles: L_xx by default. Raises NotFinite."""
         given = self.functions.hessian(point.user_x, weight * self.objective_scale, -u * self.row_scales)
         values = self._by_columns(given, given.data)
-        return self._hessian.apply(given, values if self._units is None else values * self._units[given.indices])
+        return self._hessian.apply(
+            given, values if self._units is None else values * self._units[given.indices]
+        )
 
     def _by_columns(self, matrix: Sparse, values: Vector) -> Vector:
         return values if self._units is None else values * self._units[matrix.entry_columns()]

@@ -43,12 +43,12 @@ def test_flags_reach_the_solver(cli, model, monkeypatch):
     seen, solve = {}, sparsebp.solve
     monkeypatch.setattr(sparsebp, "solve", lambda problem, **options: seen.update(options) or solve(problem))
     flags = "--method stable --transform quadratic --tau 2 --tol 1e-5 --time-limit 7 --max-iterations 9"
-    flags += " --crossover off --factor cholmod"
+    flags += " --crossover off --factor cholmod --integrator euler"
     cli(
         "solve", model, *flags.split(), "--threads", 1, "--no-presolve", "--quiet", "--polish", "--start", "a"
     )
     assert (seen.pop("polish"), seen.pop("start"), seen.pop("crossover")) == (True, "a", "off")
-    assert seen.pop("factor") == "cholmod"
+    assert (seen.pop("factor"), seen.pop("integrator")) == ("cholmod", "euler")
     assert seen == dict(
         method="stable", transform="quadratic", tau=2, tol=1e-5, time_limit=7, max_iterations=9
     ) | dict(threads=1, presolve=False, log=None, step=None, alpha=None, slack_free=False, explain=False)

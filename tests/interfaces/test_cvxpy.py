@@ -64,8 +64,9 @@ def test_crossover_gives_a_basis_from_which_the_next_solve_starts():
     solver = SPARSEBP(crossover="on")
     problem.solve(solver=solver)
     basis = problem.solver_stats.extra_stats.basis
-    assert x.value.tolist() == [4, 1, 0] and basis.columns == ("upper", "basic", "lower")
-    assert [status == "basic" for status in basis.rows] == [False, True, True]
+    assert x.value.tolist() == [4, 1, 0] and basis.columns == ("basic",) * 3
+    # The bounds have become rows, of which two are active beside the equation.
+    assert [status == "basic" for status in basis.rows].count(False) == 3
     costs.value = np.array([2, 3, -1])
     problem.solve(solver=solver)
     assert x.value.tolist() == [1, 4, 0] and problem.solver_stats.num_iters == 0
@@ -86,3 +87,30 @@ def test_a_cone_is_refused():
     x = cp.Variable(2)
     with pytest.raises(cp.SolverError, match=r"no conic programs.*SOC.*nlp=True"):
         cp.Problem(cp.Minimize(x[0]), [cp.norm(x) <= 1]).solve(solver=SPARSEBP())
+
+
+ATOMS = {
+    "norm_inf": lambda r: cp.norm_inf(r),
+    "norm1": lambda r: cp.norm1(r),
+    "hinge": lambda r: cp.sum(cp.pos(1 - r)),
+    "max": lambda r: cp.max(cp.abs(r)) + cp.sum(cp.maximum(r, -2 * r)),
+    "largest": lambda r: cp.sum_largest(cp.abs(r), 2) - cp.min(-cp.abs(r)),
+    "huber": lambda r: cp.sum(cp.huber(r, 0.5)),
+    "variation": lambda r: cp.tv(r) + cp.sum_squares(r),
+}
+
+
+@pytest.mark.parametrize("atom", ATOMS)
+@pytest.mark.parametrize("seed", range(4))
+def test_everyday_atoms_agree_with_clarabel(atom, seed):
+    rng = np.random.default_rng(seed)
+    x = cp.Variable(3, **[{}, {"nonneg": True}, {"bounds": [-1, 2]}, {}][seed])
+    residual = cp.multiply(rng.choice([-2, 2], 6), rng.normal(size=(6, 3)) @ x) - rng.normal(size=6)
+    problem = cp.Problem(cp.Minimize(ATOMS[atom](2 * residual) + (seed == 3) * cp.sum_squares(x)))
+    assert problem.solve(solver=SPARSEBP()) == pytest.approx(problem.solve(solver="CLARABEL"), abs=1e-6)
+
+
+def test_a_scaled_product_inside_a_norm():
+    x = cp.Variable(2)
+    problem = cp.Problem(cp.Minimize(cp.norm_inf(2 * (np.array([[1, 2], [3, -1]]) @ x) - np.array([4, 5]))))
+    assert problem.solve(solver=SPARSEBP()) == pytest.approx(0, abs=1e-8)

@@ -105,3 +105,15 @@ def test_a_users_exception_passes():
 def test_bad_arguments(bad, cause):
     with pytest.raises(InputError, match=cause):
         minimize(rosen, [0, 0], **bad)
+
+
+@pytest.mark.parametrize("option", [{"eps": 0.1}, {"finite_diff_rel_step": 0.05}])
+def test_the_steps_of_differences_are_the_callers(option):
+    seen = []
+    minimize(lambda x: seen.append(x[0]) or (x[0] - 1) ** 2, [2.0], options={"maxiter": 0, **option})
+    assert pytest.approx(2.1, abs=1e-12) in seen and pytest.approx(1.9, abs=1e-12) in seen
+
+
+def test_f_target_ends_the_solve_with_success():
+    found = minimize(lambda x: x[0] ** 4, [3.0], options={"f_target": 1.0})
+    assert found.success and 1e-3 < found.fun <= 1 and "f_target" in found.message

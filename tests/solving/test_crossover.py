@@ -58,7 +58,7 @@ def test_auto_finishes_a_stalled_solve_and_says_so_where_off_fails(monkeypatch):
 
 def test_auto_leaves_a_limit_of_the_users_or_of_a_slow_form_alone(data):
     problem = sparsebp.read(data / "netlib" / "share2b.mps.gz")
-    for options in ({"max_iterations": 3}, {"transform": "quadratic"}):
+    for options in ({"max_iterations": 3}, {"transform": "quadratic", "integrator": "euler"}):
         result = sparsebp.solve(problem, "stable", **options)
         assert (result.status, result.pivots) == ("iteration_limit", 0)
 

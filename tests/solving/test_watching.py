@@ -1,5 +1,6 @@
 """What a researcher sees of a run: τ, the residual of [7], the point in a callback, and the plot."""
 
+import itertools
 import pickle
 
 import numpy as np
@@ -48,7 +49,7 @@ def test_the_residual_falls_as_7_predicts(refinery):
 
 def test_eulers_tau_is_that_of_the_step(refinery):
     history = sparsebp.solve(refinery, "stable").history
-    for before, row in zip(history[:4], history[1:], strict=False):
+    for before, row in itertools.pairwise(history):
         assert row.residual_norm == pytest.approx((1 - row.step * row.tau) * before.residual_norm, abs=1e-6)
 
 

@@ -77,3 +77,15 @@ def test_refusals_name_their_cause():
     ):
         with pytest.raises(InputError, match=cause):
             sparsebp.ranging(problem, given)
+
+
+def test_a_tiny_entry_beside_a_big_m_limits_its_range(root):
+    problem = sparsebp.read(root / "tests/cases/precision/ranging-big-m.lp")
+    ends = sparsebp.ranging(problem, sparsebp.solve(problem, crossover="on"))
+    assert ends.bound_upper[3] == pytest.approx(1e12, rel=1e-6)
+
+
+def test_ranging_heeds_a_time_limit(data):
+    problem = sparsebp.read(data / "netlib/bandm.mps.gz")
+    with pytest.raises(TimeoutError):
+        sparsebp.ranging(problem, sparsebp.solve(problem, crossover="on"), time_limit=0)

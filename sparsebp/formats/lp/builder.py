@@ -9,8 +9,7 @@ import scipy.sparse as sp
 from sparsebp.base.arrays import Indices, Vector
 from sparsebp.formats.lp.remarks import constant_column, doubts, join_ranges
 from sparsebp.formats.names import summary, unique
-from sparsebp.model.problem import relaxation_warning
-from sparsebp.model.problem import Problem
+from sparsebp.model.problem import Problem, relaxation_warning
 
 LOWER, UPPER = 0, 1
 MIXED_RANGE = "the two relations of a range must be both <= or both >="

@@ -12,8 +12,7 @@ from sparsebp.base.arrays import INFINITE_BOUND, Mask, Vector
 from sparsebp.base.errors import InputError
 from sparsebp.formats.mps.scanner import BOUND_TYPES, ROW_TYPES
 from sparsebp.formats.names import QUOTED
-from sparsebp.model.problem import relaxation_warning
-from sparsebp.model.problem import Problem
+from sparsebp.model.problem import Problem, relaxation_warning
 
 # Arrays of mps_scanner.RECORD, in the order of the file.
 Records = NDArray[np.void]

@@ -50,7 +50,9 @@ def nested_dissection(lower: Sparse, heed_limits: Callable[[], None] = lambda: N
     return tree.order
 
 
-def _multisection(lower: Sparse, dissected: EliminationTree, heed_limits: Callable[[], None]) -> EliminationTree:
+def _multisection(
+    lower: Sparse, dissected: EliminationTree, heed_limits: Callable[[], None]
+) -> EliminationTree:
     in_separator = np.empty(lower.rows, bool)
     in_separator[dissected.order] = subtree_sizes(dissected.parents) > _DOMAIN_SHARE * lower.rows
     return EliminationTree(lower, minimum_fill(lower, in_separator, heed_limits))

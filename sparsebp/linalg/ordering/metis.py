@@ -21,7 +21,9 @@ _LARGE_GRAPH = 3_000_000
 _SECONDS_BETWEEN_CHECKS = 0.05
 
 
-def metis_order(indptr: Indices, indices: Indices, weights: Indices, heed_limits: Callable[[], None]) -> Indices:
+def metis_order(
+    indptr: Indices, indices: Indices, weights: Indices, heed_limits: Callable[[], None]
+) -> Indices:
     """METIS starts from a fixed seed, so the order repeats. Raises MemoryError if it gives none."""
     if not weights.size:
         return np.zeros(0, np.int32)
@@ -54,12 +56,17 @@ def _in_another_process(graph: tuple[Indices, Indices, Indices], heed_limits: Ca
     import subprocess
     import tempfile
 
-    settings = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
+    settings = os.environ | {
+        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
     with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as found:
         pickle.dump(graph, given)
         given.seek(0)
         command = [sys.executable, "-P", __file__]
-        with subprocess.Popen(command, stdin=given, stdout=found, stderr=subprocess.DEVNULL, env=settings) as child:
+        with subprocess.Popen(
+            command, stdin=given, stdout=found, stderr=subprocess.DEVNULL, env=settings
+        ) as child:
             try:
                 while child.poll() is None:
                     heed_limits()

@@ -25,7 +25,7 @@ cdef class Pairs:
     cdef double* side
 
     cpdef load(self, x_, z_, scale_)
-    cpdef inverse_metric(self, x_, double proximal, double free_term, curvature_)
+    cpdef inverse_metric(self, x_, double proximal, double free_term, curvature_, double free_share)
     cpdef right_hand_side(self, change_, double drift_cost)
     cpdef Direction complete(self, change, f, dx, du)
     cpdef Direction longest_between(self, Direction old, Direction new)

@@ -84,14 +84,16 @@ cdef class Pairs:
         self.held_z, self.z_residual = z_, z
         self.total, self.residual_gap, self.primal, self.dual = total, gap, primal, dual
 
-    cpdef inverse_metric(self, x_, double proximal, double free_term, curvature_):
+    cpdef inverse_metric(self, x_, double proximal, double free_term, curvature_, double free_share):
         """Σ s/w over a column's bounds, plus proximal / (1 + |x|), plus free_term / (1 + |x|)² if it has none.
 
-        A QP adds the diagonal of Q, its `curvature`.
+        A QP adds the diagonal of Q, its `curvature`. Where that is positive, the last term is at most
+        `free_share` of it.
         """
         cdef const double* curvature = NULL if curvature_ is None else reals(curvature_, self.bounds.columns)
         cdef const double* x = reals(x_, self.bounds.columns)
         cdef double* d
+        cdef double term
         result = new_reals(self.bounds.columns, &d)
         cdef Py_ssize_t j, k
         for k in range(self.bounds.columns):
@@ -103,7 +105,8 @@ cdef class Pairs:
             d[self.bounds._column[k]] += self._s[k] * self.over_w[k]
         for k in range(self.bounds.free_size):
             j = self.bounds._free[k]
-            d[j] += free_term / ((1 + fabs(x[j])) * (1 + fabs(x[j])))
+            term = free_term / ((1 + fabs(x[j])) * (1 + fabs(x[j])))
+            d[j] += min(term, free_share * curvature[j]) if curvature != NULL and curvature[j] > 0 else term
         return result
 
     cpdef right_hand_side(self, change_, double drift_cost):

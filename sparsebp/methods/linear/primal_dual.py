@@ -31,6 +31,9 @@ _FAR = 1e3
 _LEAST_PROXIMAL, _MOST_PROXIMAL = 1e-11, 1e-5
 # A free column has G⁻¹ = weight·μ / (1 + |x|)². There μ counts as at least _LEAST_MU, which keeps G finite.
 _LEAST_FREE_WEIGHT, _MOST_FREE_WEIGHT, _LEAST_MU = 1e-2, 1e4, 1e-14
+# With curvature of its own it gets at most weight times this share of that. Otherwise a rising μ would
+# stiffen the states of a control problem, which raises the multipliers, and with them μ again.
+_CURVED_FREE_SHARE = 1e-4
 # When a direction is this many times too inexact, one of these two terms grows by the second factor.
 _INEXACT, _REGULARIZATION_GROWTH = 5, 100
 # A direction may leave this share of the rows' residual, or of one that is worth the second share of the gap.
@@ -164,7 +167,8 @@ class PrimalDual:
     def _inverse_metric(self, mu: float) -> Vector:
         """G⁻¹ = Σ s/w over each column's bounds. A free column acts as if a bound stood far away."""
         free_term = max(mu, _LEAST_MU) * self._free_weight
-        return self.pairs.inverse_metric(self.x, self._proximal, free_term, self.model.diagonal)
+        share = _CURVED_FREE_SHARE * self._free_weight
+        return self.pairs.inverse_metric(self.x, self._proximal, free_term, self.model.diagonal, share)
 
     def _direction(self, change: Vector, drift_cost: float) -> Direction:
         """The Newton direction that removes the residuals and changes the products w·s by `change`."""

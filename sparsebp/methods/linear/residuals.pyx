@@ -9,6 +9,8 @@ from sparsebp.checks import tolerances
 
 start_numpy()
 
+cdef double TINY_UNIT = 1e-4, SHARE_IN_TINY_UNITS = 1e-4
+
 # A bound beyond this many times 1 + |x_j| is as good as none.
 cdef double DISTANT = tolerances.DISTANT
 # The share of its terms that a solve with the Gram matrix leaves in a reduced cost.
@@ -20,8 +22,11 @@ cdef double TERM_WEIGHT = 1e-3
 
 
 def objective_size(double objective, double unit):
-    """The divisor of a relative gap: |objective| plus 1, in the user's units or the scaled ones if that is less."""
-    return min(1.0, 1 / unit) + fabs(objective)
+    """The divisor of a relative gap: |objective| plus 1, in the user's units or the scaled ones if that is less.
+
+    Where the user's units are tiny, they do not say how much may cancel in the objective, and a share of 1 is used.
+    """
+    return (min(1.0, 1 / unit) if unit > TINY_UNIT else SHARE_IN_TINY_UNITS) + fabs(objective)
 
 
 def accuracy_floor(double tol, double size, double multiplier_norm):

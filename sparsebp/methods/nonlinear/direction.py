@@ -46,7 +46,7 @@ class Direction:
         for _ in range(3):
             dx, du = barrier.solve(W, f, delta, least)
             missed = norm(point.g - point.A.dot(dx)) / violation if violation else 0.0
-            if not delta and shows_dependent_rows(du, u, missed):
+            if not delta and shows_dependent_rows(point, du, u, missed):
                 delta = DUAL_REGULARIZATION * barrier.mu**_REGULARIZATION_POWER
             elif not shortened and self._is_huge(dx, size):
                 least, shortened = max(least, abs(f.dot(dx)) / (norm(dx) * _REACH * size)), True

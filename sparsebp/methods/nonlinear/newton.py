@@ -170,7 +170,7 @@ class Newton:
             g *= tau / (1 / self.dt + tau)
         f = -alpha * centred
         dx, du, self.dt = euler.direction(W, z, self.dt, f, g, euler.dependent * DUAL_REGULARIZATION)
-        if not euler.dependent and shows_dependent_rows(du, self.u):
+        if not euler.dependent and shows_dependent_rows(point, du, self.u):
             dx, du, self.dt = euler.direction(W, z, self.dt, f, g, DUAL_REGULARIZATION)
         step = self._search.run(dx, self.u + du, shortest)
         self.u = self.u + step * du

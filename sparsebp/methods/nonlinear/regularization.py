@@ -13,6 +13,8 @@ _LEAST_PIVOT = 1e-30
 _HUGE_DUAL_STEP = 1e8
 # A smaller one shows it too, if the step misses this share of the residual of the rows.
 _LARGE_DUAL_STEP, _MISSED = 1e3, 1e-6
+# A steep objective makes du huge too. But only with dependent rows is Aᵀdu below this share of it.
+_CANCELLED = 1e-2
 # The δ in A dx + δ du = g for such rows, which are then met in the least-squares sense. About √ε.
 DUAL_REGULARIZATION = 1e-8
 
@@ -22,7 +24,9 @@ def primal_regularization(point: Point) -> Vector:
     return (_LEAST_CURVATURE if point.g.size else _LEAST_PIVOT) / (1 + point.x**2)
 
 
-def shows_dependent_rows(du: Vector, u: Vector, missed: float = 0.0) -> bool:
+def shows_dependent_rows(point: Point, du: Vector, u: Vector, missed: float = 0.0) -> bool:
     """`missed` is ‖g - A dx‖ / ‖g‖."""
-    limit = _LARGE_DUAL_STEP if missed > _MISSED else _HUGE_DUAL_STEP
-    return np.abs(du).max(initial=0.0) > limit * (1 + np.abs(u).max(initial=0.0))
+    limit, length = _LARGE_DUAL_STEP if missed > _MISSED else _HUGE_DUAL_STEP, np.abs(du).max(initial=0.0)
+    if length <= limit * (1 + np.abs(u).max(initial=0.0)):
+        return False
+    return missed > _MISSED or np.abs(point.A.tdot(du)).max() < _CANCELLED * length

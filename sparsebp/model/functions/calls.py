@@ -194,5 +194,3 @@ def checked_vector(name: str, values: Any, size: int) -> Vector:
     if not (finite := np.isfinite(vector)).all():
         raise NotFinite(f"the function {name} returned {vector[~finite][0]}")
     return vector
-
-

@@ -25,7 +25,9 @@ def checked_matrix(name: str, values: Any, shape: tuple[int, int]) -> sp.csc_arr
             values = np.atleast_2d(real_array(values))
         except (TypeError, ValueError):
             kind = type(values).__name__
-            raise InputError(f"the function {name} must return a matrix of real numbers, not a {kind}") from None
+            raise InputError(
+                f"the function {name} must return a matrix of real numbers, not a {kind}"
+            ) from None
     if values.shape != shape:
         raise InputError(f"the function {name} returned shape {values.shape}, not {shape}")
     if sparse:

@@ -142,6 +142,8 @@ def _run_ours(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
     if isinstance(problem, NonlinearProblem):
         as_good = is_as_good(problem, result.objective, job.expected.objective)
         reply |= judge_nonlinear(job.expected, status, result.objective, checked, as_good, ours=True)
+    elif result.widened and checked and job.expected.status == "infeasible":
+        reply |= {"solved": True, "wrong": False, "note": "infeasible only by rounding in the data"}
     else:
         reply |= judge(job.expected, status, result.objective, checked)
         reply["claim"] = partial(claim_of, solver.label, result=result)

@@ -89,7 +89,8 @@ def test_far_starts_converge_within_the_bounds(x0, exact):
     result = sparsebp.solve(disc(x0, seen, exact=exact), "newton")
     assert result.status == "optimal"
     assert result.x == pytest.approx([0.6, 0.8], abs=1e-5)
-    assert result.analyses == 1
+    # One of the Gram matrix, and one of the Newton system.
+    assert result.analyses == 2
     assert np.min(seen) >= 0 and np.max(seen, axis=0)[0] <= 0.6
 
 
