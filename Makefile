@@ -10,11 +10,12 @@ SANITIZE_TESTS ?= tests
 setup:
 	@sh .ci/setup
 
-run: setup
+run:
+	@sh .ci/setup run
 	.venv/bin/python -m sparsebp solve "$$FILE" --method stable --cross-check
 
 test: setup
-	.venv/bin/python -m pytest
+	.venv/bin/python -m pytest --numprocesses auto --dist worksteal
 
 lint: setup
 	.venv/bin/python -m ruff check .

@@ -1,10 +1,12 @@
 # cython: language_level=3
 """The quick way through `arrays.py`, for a vector that needs no conversion."""
 
-cimport numpy as cnp
 from libc.math cimport fabs
 
-from sparsebp.base.pointers cimport new_reals, start_numpy
+from sparsebp.base.pointers cimport (
+    NPY_DOUBLE, PyArray_CheckExact, PyArray_DATA, PyArray_DIM, PyArray_ISCARRAY_RO, PyArray_NDIM, PyArray_TYPE,
+    PyArrayObject, new_reals, start_numpy,
+)
 
 start_numpy()
 
@@ -14,16 +16,16 @@ def plain_copy(values, size, double infinity, double huge):
 
     None for anything else, or for another size than `size`, if that is given.
     """
-    if not cnp.PyArray_CheckExact(values):
+    if not PyArray_CheckExact(values):
         return None
-    cdef cnp.ndarray array = <cnp.ndarray> values
-    if not (cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE and cnp.PyArray_NDIM(array) == 1):
+    cdef PyArrayObject* array = <PyArrayObject*> values
+    if not (PyArray_TYPE(array) == NPY_DOUBLE and PyArray_NDIM(array) == 1):
         return None
-    cdef Py_ssize_t k, length = cnp.PyArray_DIM(array, 0)
+    cdef Py_ssize_t k, length = PyArray_DIM(array, 0)
     # The first test covers alignment and byte order too.
-    if not cnp.PyArray_ISCARRAY_RO(array) or (size is not None and size != length):
+    if not PyArray_ISCARRAY_RO(array) or (size is not None and size != length):
         return None
-    cdef const double* given = <const double*> cnp.PyArray_DATA(array)
+    cdef const double* given = <const double*> PyArray_DATA(array)
     cdef double* out
     copy = new_reals(length, &out)
     for k in range(length):

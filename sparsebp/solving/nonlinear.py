@@ -93,7 +93,7 @@ def _beside(stationary: _Run, context: SolveContext) -> _Run:
 
 
 def _finer(optimum: _Run, context: SolveContext) -> _Run:
-    """At the optimum the objective can be much smaller than at the start, and columns can prove to be tiny."""
+    """At the optimum the objective can be much smaller than at the start, and columns can prove tiny."""
     functions, start = optimum.restarted(), optimum.model.functions.problem.x0
     problem = functions.problem
     if optimum.outcome.best is None or abs(optimum.outcome.best.objective) >= SMALL_OBJECTIVE:
