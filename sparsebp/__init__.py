@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from sparsebp.model.problem import Problem
     from sparsebp.model.result import Iteration, Result, Status
     from sparsebp.solving import solve
-    from sparsebp.solving.ranging import ranging
+    from sparsebp.solving.analysis.ranging import ranging
+    from sparsebp.solving.analysis.trajectory import trajectory
     from sparsebp.solving.solver import Solver
-    from sparsebp.solving.trajectory import trajectory
 
 __version__ = "0.3.0"
 __all__ = [

@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import sparsebp
-from sparsebp.solving.trajectory import trajectory
+from sparsebp.solving.analysis.trajectory import trajectory
 
 TARGET, SOLUTION = np.array([2.0, -1.0]), np.array([1.0, 0.0])
 

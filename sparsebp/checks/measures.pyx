@@ -32,6 +32,8 @@ cdef struct Measures:
     double *dual
     double *gap
     double whole_gap, negligible
+    # The largest violation, and multiplier without a bound, with no allowance for the rounding of their sums.
+    double bare
 
 
 def measure(lp, x_, y_, double negligible):
@@ -49,7 +51,7 @@ def measure(lp, x_, y_, double negligible):
         new_reals(m, &activity), new_reals(n, &z), new_reals(m + n, &out.primal), new_reals(m + n, &out.dual),
         new_reals(m + n, &out.gap), new_reals(m + n, &scale),
     )
-    out.whole_gap, out.negligible, scratch = 0, negligible, zero_reals(4 * m, &memory)
+    out.whole_gap, out.bare, out.negligible, scratch = 0, 0, negligible, zero_reals(4 * m, &memory)
     cdef Sum* sums = row_sums(A, x, memory + m)
     cdef double* length = memory
     cdef double bound, unit = _unit_of_x(lp, length)
@@ -71,6 +73,8 @@ def measure(lp, x_, y_, double negligible):
         bound = lower[j] if line.below > line.above else upper[j]
         line.primal_scale = _own_size(bound, fabs(x[j]), unit) + TERMS * fabs(x[j])
         _measure_line(&out, m + j, &line)
+        if (line.below if z[j] > 0 else line.above) == -INFINITY:
+            out.bare = max(out.bare, fabs(z[j]))
     for i in range(m):
         activity[i] = minus(&sums[i], 0)
         line = Line(
@@ -80,7 +84,8 @@ def measure(lp, x_, y_, double negligible):
         bound = row_lower[i] if line.below > line.above else row_upper[i]
         scale[i] = line.primal_scale = _own_size(bound, sums[i].terms, length[i] * unit) + TERMS * sums[i].terms
         _measure_line(&out, i, &line)
-    return minus(&objective, 0), *arrays, out.whole_gap, objective.terms
+        out.bare = max(out.bare, line.below, line.above)
+    return minus(&objective, 0), *arrays, out.whole_gap, objective.terms, out.bare
 
 
 cdef double _unit_of_x(lp, double* length) except -1:

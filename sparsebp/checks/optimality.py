@@ -6,7 +6,12 @@ from dataclasses import dataclass
 from sparsebp.base.arrays import Vector
 from sparsebp.base.vectors import times, total, worst
 from sparsebp.checks.measures import measure, measure_linearised
-from sparsebp.checks.tolerances import NEGLIGIBLE_MULTIPLIER, STORAGE_ROUNDING, feasibility_tolerance
+from sparsebp.checks.tolerances import (
+    BARE_RESIDUAL,
+    NEGLIGIBLE_MULTIPLIER,
+    STORAGE_ROUNDING,
+    feasibility_tolerance,
+)
 from sparsebp.model.problem import Minimisation
 
 
@@ -26,6 +31,8 @@ class Audit:
     whole_gap: float = math.inf
     # How far the objective can move when x is rounded to doubles.
     objective_rounding: float = 0.0
+    # The largest violation of a row, or reduced cost without a bound, in absolute terms.
+    bare_residual: float = 0.0
 
     @property
     def gap(self) -> float:
@@ -47,6 +54,10 @@ class Audit:
     def is_feasible(self, tol: float) -> bool:
         return self.primal_residual <= feasibility_tolerance(tol)
 
+    def needs_allowance(self, tol: float) -> bool:
+        """Whether an optimum passes only because of the rounding of large terms, which may hide an error."""
+        return self.whole_gap > tol or self.bare_residual > max(tol, BARE_RESIDUAL)
+
     def is_optimal(self, tol: float) -> bool:
         return self.is_feasible(tol) and self.dual_residual <= feasibility_tolerance(tol) and self.gap <= tol
 
@@ -60,10 +71,10 @@ def audit(lp: Minimisation, x: Vector, y: Vector, tol: float) -> Audit:
             where each factor is first reduced by its own rounding error
     """
     negligible = NEGLIGIBLE_MULTIPLIER * feasibility_tolerance(tol)
-    f, values, z, primal, dual, gaps, scales, whole, terms = measure(lp, x, y, negligible)
+    f, values, z, primal, dual, gaps, scales, whole, terms, bare = measure(lp, x, y, negligible)
     share = 1 / (1 + abs(f))
     return Audit(
-        f, values, z, primal, dual, times(share, gaps), scales, share * whole, STORAGE_ROUNDING * terms
+        f, values, z, primal, dual, times(share, gaps), scales, share * whole, STORAGE_ROUNDING * terms, bare
     )
 
 

@@ -31,8 +31,16 @@ DERIVATIVE_MARGIN = 2
 # Derivatives whose error leaves a larger relative gap than this support no claim of optimality.
 LEAST_ACCURACY = 0.1
 
+# Convexity
+
+# Q's diagonal may be raised by the first share, which is the rounding of its factor. Up to the second is
+# allowed if the gain that this can hide, at the size that x may have, is below the third.
+LEAST_CONVEXITY_ALLOWANCE, MOST_CONVEXITY_ALLOWANCE, HIDDEN_GAIN = 2e-13, 1e-8, 1e-7
+
 # The confirmation of an optimum
 
+# A larger violation, or reduced cost of the wrong sign, has passed only by the size of its terms.
+BARE_RESIDUAL = 1e-6
 # On the scaled model, a reduced cost of the wrong sign below this share of the tolerance, or below the floor,
 # is no sign of a better point far away.
 CONFIRMING_SHARE, CONFIRMING_FLOOR = 1e-5, 1e-12

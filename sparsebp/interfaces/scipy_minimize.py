@@ -14,13 +14,13 @@ from sparsebp.interfaces.scipy_model import Objective, as_blocks, as_steps, asse
 from sparsebp.interfaces.scipy_options import Request, read_request
 from sparsebp.interfaces.scipy_result import Run, as_scipy, point_fields
 from sparsebp.methods.driver import Iterate
-from sparsebp.methods.nonlinear.measure import AuditedIterate
+from sparsebp.methods.nonlinear.common.measure import AuditedIterate
 from sparsebp.model.functions.calls import Functions
 from sparsebp.model.result import Status
+from sparsebp.reductions.standard.nonlinear import BOUND_PUSH, push_inside
 from sparsebp.solving.context import Locate, SolveContext
 from sparsebp.solving.kinds import require_linear_for_crossover
-from sparsebp.solving.nonlinear import solve_nonlinear
-from sparsebp.standard.nonlinear import BOUND_PUSH, push_inside
+from sparsebp.solving.local.nonlinear import solve_nonlinear
 
 # The iterates that are kept for the inverse Hessian of a large problem.
 _REMEMBERED = 20

@@ -41,9 +41,8 @@ _SHORT = 3
 # It comes first if its columns are fewer than this many for each row, and if eliminating them would take
 # this many products: in all, and for each entry of A.
 _TALL, _MANY_PRODUCTS, _PRODUCTS_PER_ENTRY = 1.3, 30_000, 2
-# It may eliminate a row before its columns, and then needs more refinement. So it must save this factor, or
-# the second one once a solve has failed with it.
-_AUGMENTED_MARGIN, _WARY_MARGIN = 1.2, 100
+# It may eliminate a row before its columns, and then needs more refinement. So it must save this factor.
+_AUGMENTED_MARGIN = 1.2
 # The paper's methods leave their own Gram matrix only for a system that saves this factor.
 _GRAM_MARGIN = 4
 # The same for the condensed form, which eliminates every row first.
@@ -100,7 +99,7 @@ def choose_plan(A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: boo
     # CHOLMOD has no supernodes for an augmented system.
     in_cholmod = algebra.factor == "cholmod"
     long = planner.long_columns() if convex else None
-    margin = _WARY_MARGIN if algebra.prefers_gram else _AUGMENTED_MARGIN
+    margin = _AUGMENTED_MARGIN
     if algebra.prefers_cholmod and convex and H is None:
         return _plan_for_cholmod(planner, long)
     if long is not None and not in_cholmod and planner.favours_augmented(long):
@@ -117,7 +116,6 @@ def choose_plan(A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: boo
     if in_cholmod or not convex:
         planner.consider_condensed()
     planner.consider_dissection()
-    algebra.chose_augmented |= planner.chosen().margin == _AUGMENTED_MARGIN
     if algebra.prefers_cholmod and not planner.chosen().symbolic.undivided:
         algebra.explain("our own LDL' takes part in a system with a Hessian, which is indefinite")
     return planner.chosen()
@@ -126,7 +124,7 @@ def choose_plan(A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: boo
 def _plan_for_cholmod(planner: "_Planner", long: Mask | None) -> Plan:
     """The Gram matrix itself, unless another system costs several times less."""
     A, algebra = planner.A, planner.algebra
-    margin, least = _WARY_MARGIN if algebra.prefers_gram else _GRAM_MARGIN, _least_work(planner.counts)
+    margin, least = _GRAM_MARGIN, _least_work(planner.counts)
     others = [columns for columns in (planner.dense, long) if columns is not None]
     # A Gram matrix that may be huge is formed only once the others have shown that it has a chance.
     affordable = least < _GRAM_MARGIN * _COSTLY * A.nnz
@@ -141,7 +139,6 @@ def _plan_for_cholmod(planner: "_Planner", long: Mask | None) -> Plan:
         planner.consider(planner.counts > 1, margin)
     planner.consider_dissection()
     if not planner.chosen().symbolic.definite:
-        algebra.chose_augmented = True
         code = "CHOLMOD" if planner.chosen().symbolic.undivided else "our own LDL'"
         algebra.explain(
             f"{code} takes a system with the long columns as unknowns, since the Gram matrix would cost "

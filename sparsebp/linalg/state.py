@@ -52,9 +52,6 @@ class LinearAlgebra:
     cholmod_flops: float = 0.0
     superlu_flops: float = 0.0
     _explained: set[str] = field(default_factory=set)
-    # Whether a plan has preferred an augmented system to the Gram one, and whether later ones should not.
-    chose_augmented: bool = False
-    prefers_gram: bool = False
     # A matrix listed here outlasts the solve, and its plan is kept with it; None until that is made.
     plans: dict[Sparse, Any] = field(default_factory=dict)
 
@@ -122,7 +119,6 @@ class LinearAlgebra:
 
     def reset_counters(self) -> None:
         self.analyses = self.factorizations = 0
-        self.chose_augmented = self.prefers_gram = False
         self.seconds = self.flops = self.cholmod_flops = self.superlu_flops = 0.0
         self._explained.clear()
 

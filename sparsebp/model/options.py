@@ -1,5 +1,6 @@
 """The options of a solve, and their validation."""
 
+import difflib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -10,9 +11,10 @@ import numpy as np
 
 from sparsebp.base.arrays import as_vector
 from sparsebp.base.errors import InputError
+from sparsebp.model.methods import METHOD_TABLE
 from sparsebp.model.result import Iteration
 
-METHODS = ("primal-dual", "stable", "dikin", "newton")
+METHODS = tuple(METHOD_TABLE)
 CROSSOVERS = ("auto", "on", "off")
 FACTORS = ("auto", "cholmod", "mumps")
 INTEGRATORS = ("auto", "euler", "integrals")
@@ -20,15 +22,11 @@ INTEGRATORS = ("auto", "euler", "integrals")
 POWERS = {"exponential": 2.0, "quadratic": 1.0}
 # A name, a power, or the functions θ and θ' of a distance to a bound [20].
 TransformOption = str | float | tuple[Callable[[Any], Any], Callable[[Any], Any]]
-_DEFAULT_TOL = {"primal-dual": 1e-8, "stable": 1e-7, "dikin": 1e-7, "newton": 1e-7}
 # The methods that each option means something to.
 _APPLIES_TO = {
-    "transform": ("stable", "newton"),
-    "tau": ("stable", "newton"),
-    "step": ("stable", "newton"),
-    "alpha": ("newton",),
-    "slack_free": ("stable",),
-    "integrator": ("stable",),
+    option: [name for name in METHODS if option in METHOD_TABLE[name].options]
+    for facts in METHOD_TABLE.values()
+    for option in facts.options
 }
 # The built-in types come first, since the test for an abstract one is slow.
 _REAL, _WHOLE = (float, int, Real), (int, Integral)
@@ -132,7 +130,7 @@ class Options:
 
     @property
     def tolerance(self) -> float:
-        return _DEFAULT_TOL[self.method] if self.tol is None else self.tol
+        return METHOD_TABLE[self.method].tol if self.tol is None else self.tol
 
 
 _KNOWN = [option.name for option in fields(Options)]
@@ -150,8 +148,6 @@ def parse_options(keywords: dict[str, Any]) -> Options:
     """Options from a user's keywords. A value of None means the default."""
     for name in keywords:
         if name not in _KNOWN:
-            import difflib
-
             near = difflib.get_close_matches(name, _KNOWN, 1)
             hint = f"did you mean {near[0]}?" if near else f"the options are {', '.join(_KNOWN)}"
             raise InputError(f"unknown option {name!r}; {hint}")

@@ -1,15 +1,12 @@
 """A solve from end to end: presolve, method, postsolve, and the verdict on the user's model."""
 
-from importlib import import_module
 from typing import Any
 
 from sparsebp.base.errors import InputError
-from sparsebp.model.nonlinear import NonlinearProblem, as_nonlinear
-from sparsebp.model.options import parse_options
-from sparsebp.model.problem import Minimisation, Problem, minimisation
-from sparsebp.model.result import NONCONVEX, Result
-from sparsebp.solving.context import SolveContext
-from sparsebp.solving.kinds import is_nonconvex, require_linear_for_crossover
+from sparsebp.model.nonlinear import NonlinearProblem
+from sparsebp.model.problem import Problem
+from sparsebp.model.result import Result
+from sparsebp.solving.solver import solve_once
 
 
 def solve(problem: Problem | NonlinearProblem, method: str | None = None, **options: Any) -> Result:
@@ -30,49 +27,4 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
     """
     if not isinstance(problem, Problem | NonlinearProblem):
         raise InputError(f"solve takes a Problem, not a {type(problem).__name__}; sparsebp.read loads a file")
-    if isinstance(problem, Problem):
-        # Before the clock starts. An NLP is spared this import.
-        import_module("sparsebp.solving.linear")
-    context = SolveContext(parse_options({"method": method, **options}))
-    with context.under_way():
-        algebraic = problem.algebraic()
-        require_linear_for_crossover(algebraic, context.options)
-        if algebraic is not None:
-            lp = minimisation(algebraic)
-            if is_nonconvex(lp, context):
-                return _solve_nonconvex(problem, algebraic, lp, context)
-            if not context.options.needs_functions:
-                from sparsebp.solving.linear import solve_linear
-
-                result = solve_linear(algebraic, lp, context)
-                if algebraic is problem or not _gave_up(result, context):
-                    return result
-                context.warnings.append(
-                    f"{result.method} began again in its form for an NLP, from the file's start"
-                )
-        from sparsebp.solving.nonlinear import solve_nonlinear
-
-        return solve_nonlinear(_as_functions(problem), context, convex=algebraic is not None)
-
-
-def _solve_nonconvex(
-    problem: Problem | NonlinearProblem, algebraic: Problem, lp: Minimisation, context: SolveContext
-) -> Result:
-    from sparsebp.solving.nonconvex import solve_nonconvex
-    from sparsebp.solving.nonlinear import solve_nonlinear
-
-    context.warnings.append(NONCONVEX)
-    # With a fixed step the user asks for the paper's iteration, and nothing else.
-    if context.options.step is not None:
-        return solve_nonlinear(_as_functions(problem), context)
-    return solve_nonconvex(algebraic, lp, _as_functions(problem), context)
-
-
-def _as_functions(problem: Problem | NonlinearProblem) -> NonlinearProblem:
-    return as_nonlinear(problem) if isinstance(problem, Problem) else problem
-
-
-def _gave_up(result: Result, context: SolveContext) -> bool:
-    """The method stalled, and has a form for an NLP."""
-    options = context.options
-    return options.method != "dikin" and options.integrator != "integrals" and context.stalled(result.status)
+    return solve_once(problem, {"method": method, **options})

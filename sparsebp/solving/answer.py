@@ -7,10 +7,11 @@ import numpy as np
 from sparsebp.base.arrays import Indices, Vector
 from sparsebp.base.vectors import clipped
 from sparsebp.checks.optimality import Audit, audit
-from sparsebp.checks.tolerances import AGREEMENT, DISTANT, STORAGE_ROUNDING
+from sparsebp.checks.tolerances import AGREEMENT, DISTANT, MOST_DOUBT, STORAGE_ROUNDING
 from sparsebp.model.problem import Minimisation
 from sparsebp.model.result import Status
 
+UNCONFIRMED = "the optimum could not be confirmed"
 # The columns' values and the rows' duals.
 Point = tuple[Vector, Vector]
 
@@ -33,8 +34,6 @@ class Answer:
     # Whether crossover gave this answer, and the codes of its basis if it is optimal.
     pivoted: bool = False
     basis: Indices | None = None
-    # Crossover has already failed from this point.
-    resists_crossover: bool = False
 
     @property
     def failed(self) -> bool:
@@ -49,6 +48,13 @@ class Answer:
 
     def ending(self, status: Status, cause: str = "") -> "Answer":
         return replace(self, status=status, cause=cause, ray=None, basis=None)
+
+    def unless_doubtful(self, lp: Minimisation, tol: float) -> "Answer":
+        """An optimum that no stage could confirm is withdrawn, if there is a sign that it is wrong."""
+        if self.status != Status.OPTIMAL or self.confirmed:
+            return self
+        doubtful = self.dual_doubt > MOST_DOUBT or (lp.Q is None and self.is_lost_in_rounding(tol))
+        return self.ending(Status.NUMERICAL_ERROR, UNCONFIRMED) if doubtful else self
 
     def agrees_with(self, other: "Answer", tol: float) -> bool:
         """Whether the two values are as close as two optima should be."""

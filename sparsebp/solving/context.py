@@ -18,6 +18,7 @@ from sparsebp.linalg.cholesky.backends import passed_over
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.driver import Iterate
 from sparsebp.model.history import iteration
+from sparsebp.model.methods import METHOD_TABLE
 from sparsebp.model.nonlinear import is_algebraic
 from sparsebp.model.options import Options
 from sparsebp.model.problem import BaseProblem, Minimisation, relaxation_warning
@@ -57,11 +58,12 @@ class SolveContext:
     def __init__(self, options: Options, algebra: LinearAlgebra | None = None) -> None:
         """`algebra` is that of an earlier solve, whose factors it holds."""
         self.options, self.tol = options, options.tolerance
+        self.method = METHOD_TABLE[options.method]
         self.algebra = algebra or LinearAlgebra()
         threads = options.threads
         self.algebra.threads = min(threads, available_cores()) if threads and threads > 1 else threads
         self.algebra.factor, self.algebra.log = options.factor, options.log
-        self.algebra.prefers_cholmod = options.factor == "auto" and options.method != "primal-dual"
+        self.algebra.prefers_cholmod = options.factor == "auto" and self.method.from_paper
         # Before the clock starts, and whether or not a matrix will need it.
         self._ranks = self.algebra.mumps_ranks() if options.factor == "mumps" else 0
         self.algebra.reset_counters()
@@ -119,6 +121,9 @@ class SolveContext:
     def iterations_left(self) -> int | None:
         limit = self.options.max_iterations
         return None if limit is None else limit - self.iterations
+
+    def may_pivot(self, lp: Minimisation) -> bool:
+        return lp.Q is None and self.options.crossover != "off"
 
     def stalled(self, status: Status) -> bool:
         """Whether the method broke down, or met its own iteration limit and not the user's."""

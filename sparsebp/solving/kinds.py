@@ -5,7 +5,7 @@ import math
 from sparsebp.base.errors import InputError
 from sparsebp.checks.certificates import crossed_bound
 from sparsebp.checks.rounded_data import uncrossed, units
-from sparsebp.linalg.convexity import is_semidefinite
+from sparsebp.linalg.convexity import is_convex
 from sparsebp.linalg.state import OutOfTime
 from sparsebp.model.options import Options
 from sparsebp.model.problem import Minimisation, Problem, minimisation
@@ -16,11 +16,13 @@ def is_nonconvex(lp: Minimisation, context: SolveContext) -> bool:
     """False too if the bounds cross beyond rounding, where convexity does not matter."""
     if lp.Q is None:
         return False
-    if context.options.method == "dikin":
-        raise InputError("dikin solves linear programs only; its counterpart for a QP is stable")
+    if not context.method.nonlinear:
+        raise InputError(
+            f"{context.options.method} solves linear programs only; its counterpart for a QP is stable"
+        )
     try:
         mended = lp if crossed_bound(lp) is None else lp.with_sides(*uncrossed(*lp.sides(), units(lp)))
-        return crossed_bound(mended) is None and not is_semidefinite(lp.Q, context.algebra)
+        return crossed_bound(mended) is None and not is_convex(lp, context.algebra)
     except (OutOfTime, KeyboardInterrupt):
         # Nothing may be called optimal now. The next look at the clock, or at Ctrl-C, ends the solve.
         context.algebra.deadline = -math.inf

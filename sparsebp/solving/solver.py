@@ -1,6 +1,7 @@
 """`sparsebp.Solver`: one model, solved again and again as its numbers change."""
 
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,14 @@ from sparsebp.base.errors import InputError
 from sparsebp.base.sparse import Sparse
 from sparsebp.checks.certificates import crossed_bound
 from sparsebp.linalg.state import LinearAlgebra
+from sparsebp.model.nonlinear import NonlinearProblem, as_nonlinear
 from sparsebp.model.options import parse_options
 from sparsebp.model.problem import Minimisation, Problem, minimisation, rebuilt
-from sparsebp.model.result import Result, Status
+from sparsebp.model.result import NONCONVEX, Result, Status
+from sparsebp.reductions.standard.linear import Standardisation
 from sparsebp.solving.context import SolveContext
-from sparsebp.solving.fixed_pattern import FixedPattern
+from sparsebp.solving.convex.fixed_pattern import FixedPattern
 from sparsebp.solving.kinds import is_nonconvex, require_linear_for_crossover
-from sparsebp.solving.linear import solve_linear
-from sparsebp.standard.linear import Standardisation
 
 _NUMBERS = ("c", "A", "Q", "offset", "row_lower", "row_upper", "lower", "upper")
 
@@ -37,12 +38,12 @@ class Solver:
             raise InputError(f"Solver takes a Problem, not a {type(problem).__name__}")
         self._options = {"presolve": False, "method": method, **options}
         parse_options(self._options)
-        self._problem = rebuilt(problem)
+        self._problem: Problem | NonlinearProblem = rebuilt(problem)
         self._begin_unanalysed()
 
     def _begin_unanalysed(self) -> None:
         self._algebra = LinearAlgebra()
-        self._pattern = FixedPattern(self._problem.A.shape, self._algebra)
+        self._pattern: FixedPattern | None = None
         self._convex: Sparse | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -57,6 +58,7 @@ class Solver:
         """Replace any of c, A, Q, offset, row_lower, row_upper, lower and upper. The sizes must stay."""
         if unknown := numbers.keys() - set(_NUMBERS):
             raise InputError(f"update takes {', '.join(_NUMBERS)}, but not {min(unknown)}")
+        assert isinstance(self._problem, Problem)
         self._problem = rebuilt(self._problem, **numbers)
 
     def solve(self, **options: Any) -> Result:
@@ -64,32 +66,62 @@ class Solver:
 
         If that optimum has a basis, as after `crossover="on"`, the simplex method starts from it.
         """
-        planned_for = self._algebra.settings
-        context = SolveContext(parse_options(self._options | options), self._algebra)
-        if planned_for != self._algebra.settings:
-            self._algebra.plans.clear()
-        if context.options.needs_functions:
-            raise InputError("Solver does not take step, slack_free, or an alpha for each variable")
-        with context.under_way():
-            require_linear_for_crossover(self._problem, context.options)
-            lp = minimisation(self._problem)
-            self._require_convex(lp, context)
-            standardise = Standardisation if context.options.presolve else self._pattern.standardise
-            result = solve_linear(self._problem, lp, context, standardise)
+        result = self._solved(self._options | options, keeps_analysis=True)
         if result.status == Status.OPTIMAL:
             # The caller may write into the arrays that it gets.
             self._options["start"] = replace(result, x=result.x.copy(), row_duals=result.row_duals.copy())
         return result
 
-    def _require_convex(self, lp: Minimisation, context: SolveContext) -> None:
+    def _solved(self, keywords: dict[str, Any], keeps_analysis: bool) -> Result:
+        """The choice of a path. Each is imported only when it is taken, and before the clock starts."""
+        problem, planned_for = self._problem, self._algebra.settings
+        import_module(
+            f"sparsebp.solving.{'convex.linear' if isinstance(problem, Problem) else 'local.nonlinear'}"
+        )
+        context = SolveContext(parse_options(keywords), self._algebra)
+        if planned_for != self._algebra.settings:
+            self._algebra.plans.clear()
+        with context.under_way():
+            require_linear_for_crossover(algebraic := problem.algebraic(), context.options)
+            lp = None if algebraic is None else minimisation(algebraic)
+            convex = lp is not None and self._is_convex(lp, context)
+            if algebraic and lp and convex and not context.options.needs_functions:
+                from sparsebp.solving.convex.linear import solve_linear
+
+                if context.options.presolve or not keeps_analysis:
+                    return solve_linear(algebraic, lp, context, Standardisation)
+                self._pattern = self._pattern or FixedPattern(algebraic.A.shape, self._algebra)
+                return solve_linear(algebraic, lp, context, self._pattern.standardise)
+            functions = as_nonlinear(problem) if isinstance(problem, Problem) else problem
+            if algebraic and lp and not convex:
+                context.warnings.append(NONCONVEX)
+                # With a fixed step the user asks for the paper's iteration, and nothing else.
+                if context.options.step is None:
+                    from sparsebp.solving.local.nonconvex import solve_nonconvex
+
+                    return solve_nonconvex(algebraic, lp, functions, context)
+            from sparsebp.solving.local.nonlinear import solve_nonlinear
+
+            return solve_nonlinear(functions, context, convex)
+
+    def _is_convex(self, lp: Minimisation, context: SolveContext) -> bool:
         """The test of Q takes an analysis of its own, so it is repeated only when Q has changed."""
         known, Q = self._convex, lp.Q
-        parts = ("indptr", "indices", "data")
-        same = known is not None and Q is not None and context.options.method != "dikin"
-        if same and all(np.array_equal(getattr(known, part), getattr(Q, part)) for part in parts):
-            return
+        same = known is not None and Q is not None and context.method.nonlinear
+        if same and all(
+            np.array_equal(getattr(known, part), getattr(Q, part)) for part in ("indptr", "indices", "data")
+        ):
+            return True
         if is_nonconvex(lp, context):
-            raise InputError(
-                "Solver needs a convex objective; sparsebp.solve finds a local optimum of this one"
-            )
-        self._convex = None if context.algebra.should_stop() or crossed_bound(lp) is not None else Q
+            return False
+        self._convex = (
+            None if Q is None or context.algebra.should_stop() or crossed_bound(lp) is not None else Q
+        )
+        return True
+
+
+def solve_once(problem: Problem | NonlinearProblem, options: dict[str, Any]) -> Result:
+    """A `Solver` that is used once needs no copy of the model, and keeps nothing."""
+    solver = Solver.__new__(Solver)
+    solver.__setstate__({"problem": problem, "options": {}})
+    return solver._solved(options, keeps_analysis=False)

@@ -5,13 +5,14 @@ from itertools import product
 from typing import Any
 
 from sparsebp.base.errors import InputError
+from sparsebp.model.methods import METHOD_TABLE
 from sparsebp.model.options import METHODS, parse_options
 from sparsebp.peers.highs import HIGHS_SOLVERS
 from sparsebp.peers.ipopt import IPOPT
 from sparsebp.peers.piqp import PIQP
 
 LP_SOLVERS = (*METHODS, *HIGHS_SOLVERS, PIQP)
-NLP_SOLVERS = (*(method for method in METHODS if method != "dikin"), IPOPT)
+NLP_SOLVERS = (*(method for method in METHODS if METHOD_TABLE[method].nonlinear), IPOPT)
 QP_SOLVERS = (*NLP_SOLVERS[:-1], "highs-hipo", PIQP)
 SOLVERS = (*LP_SOLVERS, IPOPT)
 _SET_BY_THE_SWEEP = ("method", "time_limit", "threads")

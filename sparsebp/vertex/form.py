@@ -11,7 +11,7 @@ import numpy as np
 from sparsebp.base.arrays import Indices, Vector
 from sparsebp.model.basis import LOWER, UPPER
 from sparsebp.model.problem import Minimisation
-from sparsebp.standard.scaling import equilibrate, typical_size
+from sparsebp.reductions.standard.scaling import equilibrate, typical_size
 from sparsebp.vertex.tableau import Tableau
 
 # On the scaled model, a basic value or a dual below this is likely the rounding error of a 0.

@@ -27,7 +27,7 @@ SPARE_MEGABYTES = """
 import os
 # A BLAS thread maps its buffer some time after loading, and would race with the cap.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
-import sparsebp.solving.linear, sparsebp.formats.lp.dialects, sparsebp.formats.mps.sections
+import sparsebp.solving.convex.linear, sparsebp.formats.lp.dialects, sparsebp.formats.mps.sections
 import resource, sparsebp.linalg.cholesky.backends as b
 b.backend()
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + {} * 2**20

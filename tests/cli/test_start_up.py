@@ -30,7 +30,7 @@ def loaded_by(python):
 @pytest.mark.parametrize("flags", [(), ("--json",)])
 def test_an_nlp_loads_nothing_costly(loaded_by, flags):
     loaded = loaded_by("tests/cases/disc.nl", *flags)
-    assert "sparsebp.solving.nonlinear" in loaded
+    assert "sparsebp.solving.local.nonlinear" in loaded
     others = {"scipy", "casadi", "pymetis", "psutil", "tqdm", "importlib.metadata"}
     optional_numpy = {"numpy.ma.core", "numpy.random.mtrand"}
     ours = {f"sparsebp.{name}" for name in ("formats.lp", "formats.mps", "presolve", "vertex", "sweep")}

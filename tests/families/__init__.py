@@ -4,7 +4,7 @@
 To add a family, put `@family` on a function in one of the modules imported here.
 """
 
-from . import fits, magnitudes, margins, quadratic, structure
+from . import fits, magnitudes, margins, precision, quadratic, structure
 from .case import FAMILIES, Case
 
-__all__ = ["FAMILIES", "Case", "fits", "magnitudes", "margins", "quadratic", "structure"]
+__all__ = ["FAMILIES", "Case", "fits", "magnitudes", "margins", "precision", "quadratic", "structure"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sparsebp
-from sparsebp.solving.trajectory import trajectory
+from sparsebp.solving.analysis.trajectory import trajectory
 
 # A problem built around its solution: on the unit sphere, with the last bound strictly active.
 SOLUTION, U, Z = np.array([2, 1, 2, 0]) / 3, 0.25, np.array([0, 0, 0, 1.0])

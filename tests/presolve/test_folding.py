@@ -5,9 +5,9 @@ import scipy.sparse as sp
 import sparsebp
 from sparsebp import Problem
 from sparsebp.model.problem import minimisation, rebuilt
-from sparsebp.presolve import folding
-from sparsebp.presolve.colouring import refine_colours
-from sparsebp.presolve.folding import Classes, block_sums, fold
+from sparsebp.reductions.presolve import folding
+from sparsebp.reductions.presolve.colouring import refine_colours
+from sparsebp.reductions.presolve.folding import Classes, block_sums, fold
 from sparsebp.solving import postsolve
 
 from ..vertex.models import assert_basic

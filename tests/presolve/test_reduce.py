@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from sparsebp.presolve.reduce import presolve
-from sparsebp.presolve.workspace import RULES
+from sparsebp.reductions.presolve.reduce import presolve
+from sparsebp.reductions.presolve.workspace import RULES
 
 from .oracle import errors, make_lp, solve
 from .planted import INF, PLANTS, Builder, mixture

@@ -46,7 +46,7 @@ def test_auto_finishes_a_stalled_solve_and_says_so_where_off_fails(monkeypatch):
                 raise Breakdown("the iterates stopped improving")
             return self._method.advance()
 
-    monkeypatch.setattr("sparsebp.solving.interior.PrimalDual", Stalling)
+    monkeypatch.setattr("sparsebp.solving.convex.interior.PrimalDual", Stalling)
     lines = []
     result = sparsebp.solve(NEARLY_TIED.problem, presolve=False, log=lines.append)
     assert NEARLY_TIED.judge(result.status, result.objective) == "right"

@@ -11,9 +11,9 @@ from sparsebp.model.options import Options
 from sparsebp.model.problem import minimisation
 from sparsebp.solving.answer import audited
 from sparsebp.solving.context import SolveContext
-from sparsebp.solving.crossover import cross_over, from_basis
-from sparsebp.solving.diagnosis.purify import farkas_ray, improving_ray
-from sparsebp.solving.refine import refine
+from sparsebp.solving.convex.crossover import cross_over, from_basis
+from sparsebp.solving.convex.refine import refine
+from sparsebp.solving.proofs.purify import farkas_ray, improving_ray
 from sparsebp.vertex.cleanup import CleanUp
 from sparsebp.vertex.form import SimplexForm
 

@@ -94,7 +94,7 @@ def test_no_verdict_is_given_when_time_ran_out_before_the_test_of_convexity():
 
 def test_a_diagonal_q_keeps_the_gram_system():
     from sparsebp.model.problem import minimisation
-    from sparsebp.standard.linear import Standardisation
+    from sparsebp.reductions.standard.linear import Standardisation
 
     models = [Standardisation(minimisation(planted(3, coupled)[0])).model for coupled in (False, True)]
     assert [model.H is None for model in models] == [True, False] and models[0].diagonal.any()

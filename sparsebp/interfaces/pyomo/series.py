@@ -23,7 +23,6 @@ from sparsebp.solving import solve
 from sparsebp.solving.solver import Solver
 
 _NUMBERS = ("c", "A", "Q", "offset", "row_lower", "row_upper", "lower", "upper")
-_RETRIED = "the solve without presolve failed, so it began again with presolve and without a start"
 
 
 class Series:
@@ -58,10 +57,7 @@ class Series:
         else:
             self._solver = Solver(problem)
         start = self._last_optimum_for(problem, np.clip(x0, problem.lower, problem.upper))
-        result = self._solver.solve(**{"start": start, "presolve": not same_layout} | options)
-        if result.status == Status.NUMERICAL_ERROR and same_layout and "presolve" not in options:
-            return _retried(problem, result, options)
-        return result
+        return self._solver.solve(**{"start": start, "presolve": not same_layout} | options)
 
     def _local_start(self, problem: NonlinearProblem) -> Result | None:
         """Where optima are local, the values that the user has set choose among them, and must be kept."""
@@ -78,15 +74,3 @@ class Series:
         known = dict(zip(last.column_names, last.x.tolist(), strict=True))
         x = np.array(list(map(known.get, columns, otherwise.tolist())))
         return replace(last, x=x, column_names=columns, basis=None)
-
-
-def _retried(problem: Problem, failed: Result, options: dict[str, Any]) -> Result:
-    """Leaving out presolve was our choice, and must not cost an answer that a first solve would give."""
-    spent = {"time_limit": failed.seconds["total"], "max_iterations": failed.iterations}
-    left = {
-        name: max(options[name] - used, 0) for name, used in spent.items() if options.get(name) is not None
-    }
-    keywords: dict[str, Any] = options | left | {"start": None}
-    result = solve(problem, **keywords)
-    result.warnings = (_RETRIED, *result.warnings)
-    return result

@@ -21,7 +21,7 @@ from sparsebp.linalg.state import Breakdown
 from sparsebp.methods.linear.coordinates import Coordinates
 from sparsebp.methods.linear.potential import Place
 from sparsebp.methods.linear.residuals import row_residual
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 # A step multiplies t by at most this.
 _TIME_GROWTH = 4.0

@@ -14,7 +14,7 @@ from sparsebp.linalg.gram import Gram
 from sparsebp.methods.linear.coordinates import Coordinates
 from sparsebp.methods.linear.first_integrals import FirstIntegrals
 from sparsebp.methods.linear.potential import Place
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 
 class ImplicitSteps(FirstIntegrals):

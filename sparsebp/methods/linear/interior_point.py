@@ -19,7 +19,7 @@ from sparsebp.methods.linear.residuals import (
     slackness,
 )
 from sparsebp.methods.linear.warm import Centred, centred
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 # Distances stay above this floor, so that no quotient overflows.
 TINY = 1e-300

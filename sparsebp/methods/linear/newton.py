@@ -13,7 +13,7 @@ from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.linear.projection import DESCENT_ACCURACY_RATIO, Projection, bounded_time_step
 from sparsebp.methods.linear.transforms import distance
 from sparsebp.model.options import Options
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 # The share of its distance to a bound that a variable may cover in one step. Near a solution it is
 # 1 - √error, up to the second number, so that convergence is superlinear.

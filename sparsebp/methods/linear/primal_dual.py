@@ -23,7 +23,7 @@ from sparsebp.methods.driver import Iterate
 from sparsebp.methods.linear.pairs import Direction, Pairs, shift_inside
 from sparsebp.methods.linear.residuals import accuracy_floor, objective_size, reduced_costs, row_residual
 from sparsebp.methods.linear.warm import Centred, centred
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 # A bound this many times further away than the size of x says nothing about the scale of the start.
 _FAR = 1e3

@@ -20,7 +20,7 @@ from sparsebp.methods.linear.interior_point import FAR, InteriorPoint
 from sparsebp.methods.linear.transforms import metric
 from sparsebp.methods.transforms import Transform
 from sparsebp.model.options import TransformOption
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 # Tsuchiya and Muramatsu (1995): up to this share of the way to the boundary, x and u both converge.
 SAFE_FRACTION = 2 / 3

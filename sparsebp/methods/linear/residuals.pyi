@@ -1,6 +1,6 @@
 from sparsebp.base.arrays import Vector
 from sparsebp.base.sparse import Sparse
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 def row_residual(A: Sparse, b: Vector, x: Vector) -> tuple[Vector, float, float]: ...
 def reduced_costs(A: Sparse, c: Vector, u: Vector) -> tuple[Vector, Vector]: ...

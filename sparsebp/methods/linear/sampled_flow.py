@@ -11,7 +11,7 @@ from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.linear.coordinates import Coordinates
 from sparsebp.methods.linear.first_integrals import FirstIntegrals
 from sparsebp.methods.transforms import Transform
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 # Between the given times the rows need only this relative accuracy, since errors do not carry over.
 _ON_THE_WAY = 1e-4

@@ -15,7 +15,7 @@ from sparsebp.methods.linear.interior_point import TINY
 from sparsebp.methods.linear.projection import SAFE_FRACTION, Projection, bounded_time_step
 from sparsebp.methods.transforms import Transform
 from sparsebp.model.options import TransformOption
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 # Euler's steps solve Netlib from about this power of the distance; docs/study.md has the figures. The user's
 # θ must resemble such a power at each of these distances.

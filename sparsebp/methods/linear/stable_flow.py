@@ -20,7 +20,7 @@ from sparsebp.methods.linear.interior_point import FAR, TINY, InteriorPoint
 from sparsebp.methods.linear.transforms import FREE_SCALE
 from sparsebp.methods.transforms import Transform
 from sparsebp.model.options import TransformOption
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 # Unless τ is fixed, it is this over the time at the end of the step, so that the rows lead the gap.
 _TAU_T = 10.0

@@ -12,7 +12,7 @@ import numpy as np
 from sparsebp.base.arrays import Vector
 from sparsebp.base.vectors import clipped, dot, weighted_sum
 from sparsebp.methods.bounds import Bounds
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 # Keeps the point off the boundary even when the old optimum solves the new problem exactly.
 _LEAST_MU = 1e-12

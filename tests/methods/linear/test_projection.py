@@ -9,7 +9,7 @@ from sparsebp.base.sparse import Sparse
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.linear.dikin import Dikin
 from sparsebp.methods.linear.stable import Stable
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 RNG = np.random.default_rng(7)
 A, INSIDE = RNG.normal(size=(6, 15)), RNG.uniform(0.01, 2, 15)

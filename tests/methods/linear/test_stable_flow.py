@@ -9,7 +9,7 @@ import sparsebp
 from sparsebp.base.sparse import Sparse
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.linear.stable_flow import StableFlow
-from sparsebp.standard.linear import StandardForm
+from sparsebp.reductions.standard.linear import StandardForm
 
 RNG = np.random.default_rng(3)
 A, INSIDE = RNG.normal(size=(4, 10)), RNG.uniform(0.2, 2, 10)

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 
 import sparsebp
 from sparsebp import InputError, NonlinearProblem, solve
-from sparsebp.solving.trajectory import trajectory
+from sparsebp.solving.analysis.trajectory import trajectory
 
 # A free variable, a lower bound, an upper bound and a box.
 LOWER, UPPER = np.array([-np.inf, 0, -np.inf, -1]), np.array([np.inf, np.inf, 2, 2])

@@ -6,10 +6,10 @@ import pytest
 import sparsebp
 from sparsebp.base.errors import InputError
 from sparsebp.linalg.state import LinearAlgebra
-from sparsebp.methods.nonlinear.newton import Newton
+from sparsebp.methods.nonlinear.paper.newton import Newton
 from sparsebp.model.functions.calls import Functions
 from sparsebp.model.options import Options
-from sparsebp.standard.nonlinear import NonlinearStandardForm
+from sparsebp.reductions.standard.nonlinear import NonlinearStandardForm
 
 C = np.array([1.0, 2.25, 4.0])
 Q = np.array([[2.0, 0.5, 0.0], [0.5, 1.0, 0.0], [0.0, 0.0, 1.0]])
@@ -52,7 +52,7 @@ def disc(x0, seen, radius=1.0, exact=True):
 
 @pytest.mark.parametrize("alpha", [np.ones(3), np.array([1.0, 0.7, 0.9])])
 def test_the_step_is_implicit_euler_with_a_finite_difference_jacobian(alpha, monkeypatch):
-    monkeypatch.setattr("sparsebp.methods.nonlinear.newton_system.MOST_SIGMA", 0.0)
+    monkeypatch.setattr("sparsebp.methods.nonlinear.paper.newton_system.MOST_SIGMA", 0.0)
     x, tau, dt = np.array([0.6, 0.5, 0.7]), 0.5, 0.3
     problem = simplex_qp(x)
 

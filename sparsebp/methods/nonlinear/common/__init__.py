@@ -1,0 +1,1 @@
+"""What the methods on an NLP share: the barrier step, the Hessian, line searches and restoration."""

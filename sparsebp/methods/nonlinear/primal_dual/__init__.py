@@ -1,0 +1,1 @@
+"""The primal-dual extension on an NLP."""

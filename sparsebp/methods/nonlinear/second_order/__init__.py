@@ -1,0 +1,1 @@
+"""The test of a Kuhn-Tucker point for negative curvature or a distant descent."""

@@ -1,3 +1,0 @@
-from sparsebp.presolve.workspace import Workspace
-
-def drop_dependent_equations(work: Workspace) -> None: ...

@@ -1,3 +1,0 @@
-from sparsebp.presolve.workspace import Workspace
-
-def fix_dominated(work: Workspace) -> None: ...

@@ -1,3 +1,0 @@
-from sparsebp.presolve.workspace import Workspace
-
-def propagate_bounds(work: Workspace) -> None: ...

@@ -1,3 +1,0 @@
-from sparsebp.presolve.workspace import Workspace
-
-def reduce_rows(work: Workspace) -> None: ...

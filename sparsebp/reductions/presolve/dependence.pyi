@@ -1,0 +1,3 @@
+from sparsebp.reductions.presolve.workspace import Workspace
+
+def drop_dependent_equations(work: Workspace) -> None: ...

@@ -1,0 +1,3 @@
+from sparsebp.reductions.presolve.workspace import Workspace
+
+def fix_dominated(work: Workspace) -> None: ...

@@ -1,0 +1,3 @@
+from sparsebp.reductions.presolve.workspace import Workspace
+
+def propagate_bounds(work: Workspace) -> None: ...

@@ -1,0 +1,3 @@
+from sparsebp.reductions.presolve.workspace import Workspace
+
+def reduce_rows(work: Workspace) -> None: ...

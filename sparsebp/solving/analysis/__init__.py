@@ -1,0 +1,1 @@
+"""Ranging, and the trajectories of the methods."""

@@ -1,0 +1,1 @@
+"""The solve of an LP or a convex QP."""

@@ -1,0 +1,68 @@
+"""The path of an LP or a convex QP, from the user's problem to the result."""
+
+from dataclasses import replace
+
+from sparsebp.base.arrays import Indices
+from sparsebp.checks.certificates import crossed_bound
+from sparsebp.checks.rounded_data import widened_to
+from sparsebp.model.basis import basis_of
+from sparsebp.model.problem import Minimisation, Problem
+from sparsebp.model.result import Result, Status
+from sparsebp.reductions.standard.linear import Standardisation
+from sparsebp.solving.answer import Answer
+from sparsebp.solving.context import SolveContext
+from sparsebp.solving.convex.crossover import from_basis
+from sparsebp.solving.convex.magnitudes import report_ranges
+from sparsebp.solving.convex.pipeline import Standardise, optimise
+from sparsebp.solving.convex.polish import polish
+from sparsebp.solving.convex.widening import despite_rounding
+from sparsebp.solving.proofs.explain import explain
+from sparsebp.solving.start import starting_basis_or_point
+
+
+def solve_linear(
+    problem: Problem,
+    lp: Minimisation,
+    context: SolveContext,
+    standardise: Standardise = Standardisation,
+) -> Result:
+    """`lp` is the problem as a minimisation."""
+    context.sense = -1.0 if problem.maximize else 1.0
+    context.say_size("Model", lp)
+    report_ranges(lp, context)
+    states, point = starting_basis_or_point(problem, context)
+    if states is not None:
+        context.options = replace(context.options, crossover="on")
+    wants_basis = context.options.crossover == "on"
+    answer = None if states is None else _reoptimised(lp, states, context)
+    answer = answer or optimise(lp, context, point, standardise)
+    if answer.status == Status.INFEASIBLE:
+        answer = despite_rounding(problem, lp, answer, lambda wider: optimise(wider, context), context)
+        lp = widened_to(lp, answer.x) if context.widened else lp
+    if wants_basis and answer.status == Status.OPTIMAL and answer.basis is None:
+        cause = "was cut short" if context.algebra.should_stop() else "found no basis that passes the test"
+        context.warnings.append(f"crossover {cause}, so the answer is the interior point, without a basis")
+    if answer.status == Status.INFEASIBLE and (crossed := crossed_bound(lp)) is not None:
+        name = [*problem.row_names, *problem.column_names][crossed]
+        answer.cause = f"the lower bound of {name} is above its upper bound"
+    if context.options.polish and answer.status == Status.OPTIMAL and not answer.pivoted:
+        answer = polish(lp, answer, context)
+    if context.options.explain:
+        context.explanation = explain(problem, lp, answer, context)
+    result = context.result(
+        problem, answer.status, answer.cause, answer.x, answer.y, answer.audit, answer.ray
+    )
+    if answer.pivoted:
+        result.finished_by = "crossover"
+    if wants_basis and answer.basis is not None:
+        result.basis = basis_of(answer.basis, lp.c.size)
+    return result
+
+
+def _reoptimised(lp: Minimisation, states: Indices, context: SolveContext) -> Answer | None:
+    if crossed_bound(lp) is not None:
+        return None
+    context.say("Starting from a basis, with the simplex method")
+    if (answer := from_basis(lp, states, context)) is None:
+        context.warnings.append("the starting basis led nowhere, so the method began again without it")
+    return answer

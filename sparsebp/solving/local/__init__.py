@@ -1,0 +1,1 @@
+"""The solve of an NLP or a nonconvex QP, to a local optimum."""
