@@ -9,7 +9,6 @@ from sparsebp.base.sums import bilinear
 from sparsebp.base.vectors import first_above
 from sparsebp.checks.tolerances import (
     ABOVE_DROPPED,
-    DATA_ROUNDING,
     MARGIN,
     ROUNDING,
     TERMS,
@@ -71,13 +70,14 @@ def prove_infeasible(lp: Minimisation, y: Vector) -> Proof:
     return _proof(faults, bilinear(multipliers, bounds), terms.dot(np.abs(bounds)), dropped)
 
 
-def prove_improving(lp: Minimisation, ray: Vector) -> Proof:
+def prove_improving(lp: Minimisation, ray: Vector, least_gain: float = 0.0) -> Proof:
     """Along the ray the cost falls, and no row or column moves toward a finite bound.
 
-    For a QP also Q·ray = 0, and an entry that is not counts as a fault of its column.
+    For a QP also Q·ray = 0, and an entry that is not counts as a fault of its column. A thin margin
+    counts only if the cost falls by `least_gain` for each unit of the ray.
     """
     if lp.Q is not None:
-        proof, rows = prove_improving(lp.without_curvature(), ray), lp.A.rows
+        proof, rows = prove_improving(lp.without_curvature(), ray, least_gain), lp.A.rows
         of_rows, of_q, of_columns = np.split(proof.faults, (rows, rows + ray.size))
         return replace(proof, faults=np.concatenate((of_rows, np.maximum(of_q, of_columns))))
     lower, upper = lp.sides()
@@ -93,7 +93,7 @@ def prove_improving(lp: Minimisation, ray: Vector) -> Proof:
         -bilinear(lp.c, ray),
         np.abs(lp.c).dot(np.abs(ray)),
         dropped,
-        DATA_ROUNDING * np.abs(ray).sum(),
+        least_gain * np.abs(ray).sum(),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from sparsebp.base.arrays import Vector
 from sparsebp.base.sparse import Sparse
 from sparsebp.checks.certificates import Proof, prove_improving
-from sparsebp.checks.tolerances import ASSUMED_CONDITION, MARGIN, MARGIN_AFTER_CANCELLATION, ROUNDING
+from sparsebp.checks.tolerances import ASSUMED_CONDITION, CURVATURE_MARGIN, MARGIN, MARGIN_AFTER_CANCELLATION, ROUNDING
 from sparsebp.model.problem import Minimisation
 
 
@@ -21,7 +21,8 @@ def prove_unbounded(lp: Minimisation, x: Vector, ray: Vector) -> Proof:
     if lp.Q is None or flat.holds:
         return flat
     margin = _margin(lp, lp.Q, x, ray)
-    return Proof(prove_improving(replace(lp, Q=None), ray).faults, margin) if margin else flat
+    least = CURVATURE_MARGIN if curvature_sign(lp.Q, ray) == -1 else MARGIN
+    return Proof(prove_improving(replace(lp, Q=None), ray).faults, margin, least) if margin else flat
 
 
 def curvature_sign(Q: Sparse, ray: Vector) -> int | None:
@@ -29,7 +30,7 @@ def curvature_sign(Q: Sparse, ray: Vector) -> int | None:
     curvature, terms = ray.dot(Q.dot(ray)), np.abs(ray).dot(Q.magnitudes().dot(np.abs(ray)))
     if abs(curvature) <= ROUNDING * terms:
         return 0
-    return 1 if curvature > 0 else -1 if -curvature >= MARGIN * terms else None
+    return 1 if curvature > 0 else -1 if -curvature >= CURVATURE_MARGIN * terms else None
 
 
 def _margin(lp: Minimisation, Q: Sparse, x: Vector, ray: Vector) -> float:

@@ -44,6 +44,9 @@ BARE_RESIDUAL = 1e-6
 # On the scaled model, a reduced cost of the wrong sign below this share of the tolerance, or below the floor,
 # is no sign of a better point far away.
 CONFIRMING_SHARE, CONFIRMING_FLOOR = 1e-5, 1e-12
+# A free column can go any distance, and its reduced cost falls to rounding unless columns are nearly dependent.
+# Where crossover can settle the doubt, it counts this many times.
+WEIGHT_IF_FREE = 100
 # The paper's methods only estimate their multipliers, worst for the columns at a bound. Holding those to
 # the same level would cost a tenth more iterations on Netlib.
 WEIGHT_AT_A_BOUND = 1e-3
@@ -63,8 +66,10 @@ MARGIN = 1e-9
 # A smaller share will do if it is far above rounding, and above what was counted as 0 by this factor.
 THIN_MARGIN, ABOVE_DROPPED = 2e-14, 100
 # A conflict of up to this many units of each row is the rounding of the data, as `rounded_data.py` says.
-# A ray of improvement with a thin margin must exceed it too.
+# A ray of improvement with a thin margin must gain as much, unless nearly dependent columns explain it.
 DATA_ROUNDING = 1e-7
+# Negative curvature must be this share of its terms: ten times what counts as 0.
+CURVATURE_MARGIN = 1e-12
 # An error ε in a ray d shows as ε² in dᵀQd but as ε in the slope. So where dᵀQd vanishes only by
 # cancellation, the slope must be well above √ROUNDING.
 MARGIN_AFTER_CANCELLATION = 1e-5

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsebp.base.arrays import Vector, as_vector
+from sparsebp.base.arrays import Vector, as_matrix, as_vector
 from sparsebp.base.errors import InputError
 from sparsebp.base.lazy import sp
+from sparsebp.base.sparse import Sparse
+from sparsebp.base.sums import residuals
 from sparsebp.model.problem import BaseProblem, Problem, require_labels
 
 FUNCTIONS = ("objective", "gradient", "constraints", "jacobian", "hessian")
@@ -131,14 +133,19 @@ class _Quadratic:
     """cᵀx + ½xᵀQx + offset and Ax. Unlike closures, its methods can be pickled."""
 
     def __init__(self, c: Vector, A: Any, Q: Any, offset: float) -> None:
-        self._c, self._A, self._offset = c, A, offset
-        self._Q = sp.csc_array((c.size, c.size) if Q is None else Q)
+        self._c, self._A, self._offset = as_vector("c", c), A, offset
+        self._Q = as_matrix("Q", sp.csc_array((self._c.size,) * 2) if Q is None else Q, self._c.size)
 
     def objective(self, x: Vector) -> float:
-        return (self._c + self._Q @ x / 2) @ x + self._offset
+        return (self._c + self._curved(x) / 2) @ x + self._offset
 
     def gradient(self, x: Vector) -> Vector:
-        return self._c + self._Q @ x
+        return self._c + self._curved(x)
+
+    def _curved(self, x: Vector) -> Vector:
+        """Qx by compensated sums, since the terms of a nearly singular Q cancel."""
+        Q, zeros = Sparse(self._c.size, self._Q.indptr, self._Q.indices, self._Q.data), np.zeros(self._c.size)
+        return residuals(Q, zeros - x, zeros, zeros)[0]
 
     def constraints(self, x: Vector) -> Vector:
         return self._A @ x

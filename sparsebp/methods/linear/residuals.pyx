@@ -1,7 +1,7 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Residuals of a point of the standard form, each in one pass, and the scales that they are judged by."""
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 
 from sparsebp.base.sparse cimport Sparse
 from sparsebp.base.pointers cimport integers, new_reals, reals, start_numpy, zero_reals
@@ -96,10 +96,11 @@ def slackness(x_, lower_, upper_, z_, scale_):
     return total, worst
 
 
-def unexplained_cost(model, x_, u_, double least_weight):
+def unexplained_cost(model, x_, u_, double least_weight, double free_weight):
     """The largest reduced cost whose sign points at no nearby bound, less its rounding error, over 1 + |c_j|.
 
     Each is weighed by its column's distance from the nearer bound, kept between `least_weight` and 1.
+    A free column has `free_weight`.
     """
     cdef Sparse A = model.A, H = model.H
     cdef const double *x = reals(x_, A.columns), *u = reals(u_, A.rows), *c = reals(model.c, A.columns)
@@ -122,5 +123,7 @@ def unexplained_cost(model, x_, u_, double least_weight):
                 z, terms = z + term, terms + fabs(term)
         if (x[j] - lower[j] if z > 0 else upper[j] - x[j]) > DISTANT * (1 + fabs(x[j])):
             weight = min(max(min(x[j] - lower[j], upper[j] - x[j]), least_weight), 1.0)
+            if upper[j] - x[j] == x[j] - lower[j] == INFINITY:
+                weight = free_weight
             worst = max(worst, weight * (fabs(z) - ROUNDING * terms) / (1 + fabs(c[j])))
     return worst

@@ -28,6 +28,8 @@ _PUSHING = Precision(tolerance=1e-9, least_pivot=1e-7, drop=1e-14)
 # The clean-up works at each precision in turn. The second is that at which an optimum counts as confirmed,
 # and mostly takes no pivot. The last is used only if the audit still fails.
 _PRECISIONS = (Precision(1e-9, 1e-9, 1e-14), Precision(1e-12, 1e-11, 1e-16), Precision(1e-15, 1e-13, 1e-20))
+# A reduced cost of the wrong sign above this leaves in doubt what the interior method could not confirm.
+_CLEAR = 1e-14
 # The pivots allowed: this many for each row and column, and a few more. A cold simplex needs about one each.
 _PIVOTS_PER_LINE, _SPARE_PIVOTS = 5, 1000
 # A finer precision gets this share of them, since it may be chasing rounding error.
@@ -46,6 +48,7 @@ def cross_over(lp: Minimisation, interior: Answer, context: SolveContext) -> Ans
     try:
         pivoting.push(interior)
         vertex = pivoting.clean_up()
+        clear = interior.confirmed or pivoting.is_clear()
     except MemoryError:
         vertex = None
     except (OutOfTime, KeyboardInterrupt) as stop:
@@ -57,7 +60,7 @@ def cross_over(lp: Minimisation, interior: Answer, context: SolveContext) -> Ans
     if vertex is None or not _is_credible(vertex, interior, context.tol):
         context.say("Crossover found no basis that passes the test; the interior point stands")
         return interior
-    return _finished(vertex, context)
+    return replace(_finished(vertex, context), confirmed=clear or vertex.ray is not None)
 
 
 def _is_credible(vertex: Answer, interior: Answer, tol: float) -> bool:
@@ -153,6 +156,11 @@ class _Pivoting:
                 if best.confirmed:
                     break
         return best
+
+    def is_clear(self) -> bool:
+        """Whether no reduced cost has the wrong sign by as much as nearly dependent columns would leave."""
+        self.form.tableau.dual_tolerance = _CLEAR
+        return not self.form.tableau.violations()[1]
 
     def _run(self, simplex: CleanUp, precision: Precision, most_pivots: int) -> tuple[Status, Answer | None]:
         """The status at this precision, and the proof if the model is infeasible."""

@@ -6,7 +6,6 @@ cold, without presolve, and with nearly dependent rows and columns replaced by t
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from sparsebp.linalg.state import OutOfTime
 from sparsebp.model.problem import Minimisation
 from sparsebp.model.result import Status
 from sparsebp.reductions.standard.linear import Standardisation
-from sparsebp.solving.answer import Answer, Point, origin
+from sparsebp.solving.answer import UNCONFIRMED, Answer, Point, origin
 from sparsebp.solving.context import SolveContext, status_after
 from sparsebp.solving.convex.crossover import cross_over
 from sparsebp.solving.convex.postsolve import Postsolve, presolved
@@ -38,8 +37,8 @@ def optimise(
         return origin(lp, context.tol).proving(Status.INFEASIBLE, np.zeros(lp.A.rows))
     answer, separation = None, Separation(lp, context)
     try:
-        for answer in _stages(lp, context, start, standardise, context.options.presolve):
-            if _is_settled(answer, context) or (lp.Q is not None and separation.exists()):
+        for answer in _stages(lp, context, start, standardise, context.options.presolve, separation.exists):
+            if _is_settled(answer, context) or (not context.may_pivot(lp) and separation.exists()):
                 break
         assert answer is not None
         if _is_open(answer, context) and (separation.exists() or answer.failed):
@@ -50,7 +49,7 @@ def optimise(
 
 
 def _stages(
-    lp: Minimisation, context: SolveContext, start: Point | None, standardise: Standardise, presolve: bool
+    lp: Minimisation, context: SolveContext, start: Point | None, standardise: Standardise, presolve: bool, is_separable: Callable[[], bool] = lambda: False
 ) -> Iterator[Answer]:
     """The answer of the method, and then that of each stage that may settle it."""
     diagnosis, reduction = Diagnosis(lp, context), presolved(lp, context) if presolve else None
@@ -59,7 +58,7 @@ def _stages(
             yield proof
         reduction = None
     form = standardise(lp if reduction is None else reduction.lp)
-    yield (answer := iterate(Postsolve(lp, reduction, form, context), diagnosis, start))
+    yield (answer := iterate(Postsolve(lp, reduction, form, context), diagnosis, start, is_separable))
     if not diagnosis.knows_a_ray:
         yield (answer := (cross_over if context.may_pivot(lp) else refine)(lp, answer, context))
     if answer.failed:
@@ -72,12 +71,15 @@ def _retried(separation: Separation, first: Answer, context: SolveContext) -> An
         for again in _stages(separation.lp, context, None, Standardisation, presolve=False):
             if _is_settled(again, context):
                 break
-    again = separation.restored(again.unless_doubtful(separation.lp, context.tol))
+        again = again.unless_doubtful(separation.lp, context.tol)
+        if again.status == Status.OPTIMAL and separation.restored(again).failed:
+            # The way back magnifies every error.
+            again = refine(separation.lp, again, context, lambda finer: not separation.restored(finer).failed)
+    again = separation.restored(again)
     if not context.stalled(again.status):
         return again
-    # As given, the model can hide a better point. So an optimum that the retry does not repeat is withdrawn.
-    disagrees = separation.exists() and not first.agrees_with(again, context.tol)
-    return replace(first, dual_doubt=np.inf) if disagrees else first
+    # Nearly dependent columns can hide a better point, so an optimum that the retry has not confirmed is withdrawn.
+    return first.ending(Status.NUMERICAL_ERROR, UNCONFIRMED) if first.status == Status.OPTIMAL else first
 
 
 def _is_open(answer: Answer, context: SolveContext) -> bool:

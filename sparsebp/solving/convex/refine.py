@@ -9,6 +9,7 @@ This is the same problem, and its multipliers are the change in u. It is magnifi
 have the size 1, its distant bounds and large costs are clipped, and the user's method solves it.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -49,14 +50,14 @@ _MOST_ERROR = 0.1
 _RATIOS = 10.0 ** np.array([0, -2, 2, -4, 4, -6, 6, -9, 9, -12, 12])
 
 
-def refine(lp: Minimisation, answer: Answer, context: SolveContext) -> Answer:
+def refine(lp: Minimisation, answer: Answer, context: SolveContext, accept: Callable[[Answer], bool] = lambda _: True) -> Answer:
     """A confirmed optimum if one is found. Otherwise `answer`, unless a better point has refuted it."""
     form = Standardisation(lp)
     x, u = form.carry(answer.x, answer.y)
     least_primal = least_dual = _LEAST_UNIT
     size = 1 + abs(answer.audit.objective) / form.model.unit
     for number in range(_MOST_ROUNDS):
-        correction = _Correction(lp, form, x, u, context)
+        correction = _Correction(lp, form, x, u, context, accept)
         correction.magnify(least_primal, least_dual)
         if not number and correction.primal_unit * correction.dual_unit > _MOST_ERROR * size:
             break
@@ -101,8 +102,9 @@ class _Correction:
         x: Vector,
         u: Vector,
         context: SolveContext,
+        accept: Callable[[Answer], bool],
     ) -> None:
-        self._context, self._error = context, np.inf
+        self._context, self._accept, self._error = context, accept, np.inf
         self._lp, self._form, self._u, self._tol = lp, form, u, context.tol
         model = form.model
         self._x = x = np.clip(x, model.lower, model.upper)
@@ -161,7 +163,7 @@ class _Correction:
         if point.error > _WORTH_A_TRY:
             return None
         answer = replace(self.on_model(point), status=Status.OPTIMAL, confirmed=True)
-        if answer.audit.is_optimal(self._tol) and self._pins_the_value(point, answer.audit):
+        if answer.audit.is_optimal(self._tol) and self._pins_the_value(point, answer.audit) and self._accept(answer):
             answer.audit.adopt(answer.audit.objective + self._lost_in_rounding(point))
             self.confirmed = answer
         return Status.OPTIMAL if self.confirmed or before / _GAIN <= point.error <= _TOL else None

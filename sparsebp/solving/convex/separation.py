@@ -44,6 +44,7 @@ class Separation:
 
     def __init__(self, original: Minimisation, context: SolveContext) -> None:
         self._original, self._context = original, context
+        self._units: Vector | float = 1.0
         # For each pass, the matrix of the r_j, with a column for each k.
         self._of_rows: list[Sparse] = []
         self._of_columns: list[Sparse] = []
@@ -62,7 +63,7 @@ class Separation:
             self._of_columns.append(R := found[0])
             lp = replace(lp, A=found[1], c=_less(lp.c, R.transpose()[0], lp.c))
         if self._of_columns:
-            return self._with_bounds_as_rows(lp)
+            return self._in_like_units(self._with_bounds_as_rows(lp), linear)
         equations = lp.row_lower == lp.row_upper
         while len(self._of_rows) < _MOST_PASSES and (
             found := self._differences(lp.A.transpose()[0], equations)
@@ -103,10 +104,10 @@ class Separation:
                 )
         if not changed:
             return None
-        targets, ratios, differences = zip(*changed, strict=True)
+        targets, of_targets, differences = zip(*changed, strict=True)
         into = sp.eye_array(M.columns, format="csr")[list(targets)]
         others = M.with_values(M.data * ~np.isin(M.entry_columns(), targets)).as_scipy()
-        R, separated = sp.hstack(ratios) @ into, others + sp.hstack(differences) @ into
+        R, separated = sp.hstack(of_targets) @ into, others + sp.hstack(differences) @ into
         return as_sparse("R", R, M.columns), as_sparse("A", separated, M.columns)
 
     def _with_bounds_as_rows(self, lp: Minimisation) -> Minimisation:
@@ -120,8 +121,15 @@ class Separation:
         lower, upper = np.where(moved, -np.inf, lp.lower), np.where(moved, np.inf, lp.upper)
         return Minimisation(lp.c, A, *sides, lower, upper, lp.offset, lp.Q)
 
+    def _in_like_units(self, lp: Minimisation, linear: Mask) -> Minimisation:
+        """The differences are tiny beside the other columns. So each free one gets a largest entry near 1."""
+        largest = abs(lp.A.as_scipy()[: self._original.A.rows]).max(axis=0).toarray().ravel()
+        free = linear & np.isinf(lp.lower) & np.isinf(lp.upper) & (largest > 0)
+        self._units = units = np.exp2(-np.round(np.log2(np.where(free, largest, 1.0))))
+        return replace(lp, c=lp.c * units, A=lp.A.with_values(lp.A.data * units[lp.A.entry_columns()]))
+
     def restore(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
-        y = y[: self._original.A.rows]
+        x, y = x * self._units, y[: self._original.A.rows]
         for R in reversed(self._of_columns):
             x = residuals(R, x, x, x)[0]
         for R in reversed(self._of_rows):
@@ -143,7 +151,7 @@ class Separation:
         if answer.status == Status.INFEASIBLE:
             ray = farkas_ray(lp, self.restore(answer.x, answer.ray)[1], algebra)
         elif is_anchor(lp, restored.x, tol):
-            ray = improving_ray(lp.without_curvature(), self.restore(answer.ray, answer.y)[0], algebra)
+            ray = improving_ray(lp.without_curvature(), self.restore(answer.ray, answer.y)[0], algebra, least_gain=0.0)
         return (
             restored.ending(Status.NUMERICAL_ERROR, _SPOILED)
             if ray is None

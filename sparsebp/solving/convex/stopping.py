@@ -1,5 +1,7 @@
 """When the main run of a method on an LP or a convex QP ends: at an audited optimum, or along a ray."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sparsebp.base.vectors import norm
@@ -24,11 +26,14 @@ _NOISE = 1e-14
 _RAY_SIZE, _RAY_GROWTH = 1e7, 30
 # Iterates of this size have lost the model's data in rounding.
 _DIVERGED = 1e40
+# After this many iterations that have not halved the error, the next stage takes over. Crossover does so only
+# once they have cost as much as it might: a pivot for each row, of which this many cost as much as an iteration.
+_IDLE, _PIVOTS_PER_ITERATION = 20, 2
 
 
-def iterate(postsolve: Postsolve, diagnosis: Diagnosis, start: Point | None) -> Answer:
+def iterate(postsolve: Postsolve, diagnosis: Diagnosis, start: Point | None, is_separable: Callable[[], bool]) -> Answer:
     """Run the method from `start`. Each promising iterate is postsolved and checked on the model as given."""
-    context, test = postsolve.context, _StoppingTest(postsolve, diagnosis)
+    context, test = postsolve.context, _StoppingTest(postsolve, diagnosis, is_separable)
     postsolve.form.model.start = start and postsolve.carry(start)
     answer = run_method(postsolve, test, context.tol)
     if test.unconfirmed and context.stalled(answer.status) and not diagnosis.knows_a_ray:
@@ -37,7 +42,8 @@ def iterate(postsolve: Postsolve, diagnosis: Diagnosis, start: Point | None) -> 
 
 
 class _StoppingTest:
-    def __init__(self, postsolve: Postsolve, diagnosis: Diagnosis) -> None:
+    def __init__(self, postsolve: Postsolve, diagnosis: Diagnosis, is_separable: Callable[[], bool]) -> None:
+        self._is_separable, self._record, self._idle = is_separable, np.inf, 0
         self._postsolve, self._diagnosis, self._tol = postsolve, diagnosis, postsolve.context.tol
         self._large_x = self._large_u = _RAY_SIZE
         self._gap = np.inf
@@ -50,7 +56,19 @@ class _StoppingTest:
             if answer.confirmed or len(self.unconfirmed) == _CONFIRMING_STEPS:
                 return answer
             self.unconfirmed.append(answer)
-        return self._along_a_ray(point)
+        if answer := self._along_a_ray(point):
+            return answer
+        self._hand_over_if_idle(point)
+        return None
+
+    def _hand_over_if_idle(self, point: Iterate) -> None:
+        """A method that has nowhere else to go is more patient than one that has."""
+        context, lp = self._postsolve.context, self._postsolve.lp
+        self._record, self._idle = (point.error, 0) if point.error < self._record / 2 else (self._record, self._idle + 1)
+        if self._idle < _IDLE or context.converges_linearly:
+            return
+        if _PIVOTS_PER_ITERATION * self._idle >= lp.A.rows if context.may_pivot(lp) else self._is_separable():
+            raise Breakdown("the iterates stopped improving")
 
     def _optimum(self, point: Iterate) -> Answer | None:
         """The scaled residuals must be small too: unlike the audit, they ignore the user's units."""

@@ -11,7 +11,7 @@ from sparsebp.base.arrays import Mask, Vector
 from sparsebp.base.lazy import sp
 from sparsebp.base.sparse import Sparse
 from sparsebp.checks.certificates import Proof, prove_improving, prove_infeasible
-from sparsebp.checks.tolerances import ROUNDING
+from sparsebp.checks.tolerances import DATA_ROUNDING, ROUNDING
 from sparsebp.linalg.gram import Gram
 from sparsebp.linalg.state import Breakdown, LinearAlgebra
 from sparsebp.model.problem import Minimisation
@@ -66,11 +66,11 @@ def farkas_ray(lp: Minimisation, y: Vector, algebra: LinearAlgebra, project: boo
 
 
 def improving_ray(
-    lp: Minimisation, direction: Vector, algebra: LinearAlgebra, project: bool = True
+    lp: Minimisation, direction: Vector, algebra: LinearAlgebra, project: bool = True, least_gain: float = DATA_ROUNDING
 ) -> Vector | None:
     """A ray near `direction` along which the cost falls for ever, with a largest entry of 1; or None."""
     banned = np.isfinite(lp.row_upper), np.isfinite(lp.row_lower)
-    cone = _Cone(sp.csr_array(lp.A.as_scipy()), *banned, lambda v: prove_improving(lp, v), lambda v: -lp.c)
+    cone = _Cone(sp.csr_array(lp.A.as_scipy()), *banned, lambda v: prove_improving(lp, v, least_gain), lambda v: -lp.c)
     return _purify(
         cone,
         np.where(np.isinf(np.where(direction > 0, lp.upper, lp.lower)), direction, 0.0),

@@ -117,7 +117,7 @@ class _SecondOrderTest:
     def along_curvature(self) -> Escape | None:
         if self._H is None:
             return None
-        hessian = ReducedHessian(self._H, self._point.A, self._gram)
+        hessian = ReducedHessian(self._H, self._point.A, self._gram, self._quadratic)
         units = curvature_units(self._H, self._point.A, np.zeros(self._z.size, bool))
         if not units.any():
             return None

@@ -19,6 +19,8 @@ from sparsebp.reductions.standard.nonlinear import Point
 
 # Scaled curvature above minus this is rounding error in a factor that does not pivot.
 _LEAST_CURVATURE = 1e-9
+# In a QP even the slightest holds at any distance. A direction is verified, so a false alarm costs only time.
+_LEAST_OF_A_QP = 1e-13
 # With so small a shift, rounding can give a dependent row's pivot the wrong sign, which cancels a negative
 # eigenvalue in the count. So the inertia must be right with these shifts too.
 _CONFIRMING_SHIFTS = (1e-6, 1e-3)
@@ -47,7 +49,8 @@ Found = TypeVar("Found")
 class ReducedHessian:
     """H on the null space of A. Held columns are zeroed, so that every face shares one analysis."""
 
-    def __init__(self, H: Sparse, A: Sparse, gram: VaryingGram) -> None:
+    def __init__(self, H: Sparse, A: Sparse, gram: VaryingGram, quadratic: bool = True) -> None:
+        self._least = _LEAST_OF_A_QP if quadratic else _LEAST_CURVATURE
         self._H, self._A, self._gram = H, A, gram
         self._of_h, self._of_a = H.entry_columns(), A.entry_columns()
 
@@ -101,7 +104,7 @@ class ReducedHessian:
         ones = np.ones(held.size)
         # Gershgorin's bound on the most negative eigenvalue.
         bound = (H.magnitudes().dot(ones) - 2 * np.maximum(H.split()[0], 0)).max(initial=0.0)
-        if bound <= _LEAST_CURVATURE:
+        if bound <= self._least:
             return None
         values = A.data * units[self._of_a]
         rows = _largest(A.indices, np.abs(values), A.rows)
@@ -119,11 +122,11 @@ class ReducedHessian:
             if (curvature := d.dot(H.dot(d))) <= -shift / 4:
                 break
         keeps_rows = np.abs(A.dot(d)).max(initial=0.0) <= _MOST_RESIDUAL
-        return d * units if keeps_rows and curvature < -_LEAST_CURVATURE / 2 else None
+        return d * units if keeps_rows and curvature < -self._least / 2 else None
 
     def _factor(self, held: Vector, bound: float) -> float:
         """Factor for at most twice the least σ that gives the right inertia. Returns σ, or 0 for no need."""
-        tests = (_LEAST_CURVATURE, *(_CONFIRMING_SHIFTS if self._A.rows else ()))
+        tests = (self._least, *(_CONFIRMING_SHIFTS if self._A.rows else ()))
         if not (low := next((shift for shift in tests if not self._gram.factor(shift + held)), 0.0)):
             return 0.0
         definite, high = False, max(bound, 2 * low)
