@@ -44,7 +44,7 @@ __all__ = [
 _HOMES = {
     "Basis": "model.basis",
     "BasisStatus": "model.basis",
-    "ranging": "solving.ranging",
+    "ranging": "solving.analysis.ranging",
     "InputError": "base.errors",
     "Iteration": "model.result",
     "NonlinearProblem": "model.nonlinear",
@@ -58,7 +58,7 @@ _HOMES = {
     "read": "formats",
     "solve": "solving",
     "write": "formats.writing",
-    "trajectory": "solving.trajectory",
+    "trajectory": "solving.analysis.trajectory",
 }
 
 

@@ -1,4 +1,7 @@
-"""Every number that decides a status. optimality.md and certificates.md in the manual give the tests."""
+"""The tolerances of the tests behind each status. The manual gives the tests.
+
+A stage of the solver may have thresholds of its own, but they decide only what is put to these tests.
+"""
 
 # `optimal`
 
@@ -54,6 +57,8 @@ WEIGHT_AT_A_BOUND = 1e-3
 MOST_DOUBT = 1e3
 # If rounding the point alone opens a larger gap, its multipliers may be exploiting the rounding of the data.
 MOST_SENSITIVITY = 1e-2
+# At a vertex, a reduced cost of the wrong sign above this leaves in doubt what the method could not confirm.
+CLEAR_REDUCED_COST = 1e-14
 # Values that differ by more than this many times the tolerance cannot both be optimal.
 AGREEMENT = 10
 
@@ -75,6 +80,19 @@ CURVATURE_MARGIN = 1e-12
 MARGIN_AFTER_CANCELLATION = 1e-5
 # A truly feasible point is taken to lie within this many times the relative violation of x.
 ASSUMED_CONDITION = 1e6
+
+# `unbounded`, for an NLP
+
+# x has diverged beyond this many times the size of the start. A method that moves fast gets there in a few
+# more steps than to the customary 1e20, and meets any optimum between the two on its way.
+DIVERGED = 1e40
+# Beyond this many times, rounding hides whatever has the size of the start, and a method may get no further.
+# That is divergence too, after this many iterations or a breakdown, if the gap still exceeds the third.
+BEYOND_ROUNDING, ITERATIONS_BEYOND, WIDE_GAP = 1e15, 30, 1e-2
+# An objective such as -exp(x) overflows long before that; its square does below this value.
+LOWEST_OBJECTIVE = -1e150
+# Within this many times the size of the start, the rounding of x cannot hide a violation.
+MODERATE = 1e3
 
 
 def feasibility_tolerance(tol: float) -> float:

@@ -1,7 +1,7 @@
 """The verification of a claimed answer, from the model and the numbers alone."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -46,6 +46,8 @@ class Test:
     limit: float
     worst: tuple[tuple[str, float], ...] = ()
     at_least: bool = False
+    # Whether it passes only through the allowance for the rounding of large terms.
+    in_doubt: bool = False
 
     @property
     def passed(self) -> bool:
@@ -115,10 +117,11 @@ class _Tests:
         misstated = np.where(
             np.isnan(stated), 0.0, np.abs(stated - found) / (measured.scales + np.abs(found))
         )
+        in_doubt = isinstance(self._problem, Problem) and measured.needs_allowance(self._tol)
         return [
             self._each("violation of a bound", measured.primal, self._feasible),
             self._each("multiplier of the wrong sign", measured.dual, self._feasible),
-            self._each("gap", measured.gaps, self._tol, measured.gap),
+            replace(self._each("gap", measured.gaps, self._tol, measured.gap), in_doubt=in_doubt),
             Test(
                 "error in the stated objective",
                 max(abs(claim.objective - objective) - measured.objective_rounding, 0.0)

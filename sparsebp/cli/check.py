@@ -22,6 +22,10 @@ EXAMPLES = {
 # A file cannot buy its own acceptance with a loose tolerance.
 _LOOSEST_STATED_TOL = 1e-6
 _CLAIMS = {"infeasible": "the model is infeasible", "unbounded": "the model is unbounded"}
+_IN_DOUBT = (
+    "Passed, but in doubt: {} only with the allowance for the rounding of large terms, which can hide an "
+    "error in the value."
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     if solution.widened:
         claim += ", once bounds are moved by up to 1e-7 for rounding error in the data"
     if all(test.passed for test in tests):
-        show(f"Verified: {claim}.")
+        show(_IN_DOUBT.format(claim) if any(test.in_doubt for test in tests) else f"Verified: {claim}.")
         return 0
     show(f"Rejected: the file does not show that {claim}.")
     if solution.status not in (*_CLAIMS, "optimal"):

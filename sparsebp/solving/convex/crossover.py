@@ -12,6 +12,7 @@ import numpy as np
 from sparsebp.base.arrays import Indices, Vector
 from sparsebp.base.sums import residuals
 from sparsebp.checks.certificates import is_anchor
+from sparsebp.checks.tolerances import CLEAR_REDUCED_COST
 from sparsebp.linalg.state import OutOfTime
 from sparsebp.model.basis import BASIC, LOWER, UPPER
 from sparsebp.model.problem import Minimisation
@@ -28,8 +29,6 @@ _PUSHING = Precision(tolerance=1e-9, least_pivot=1e-7, drop=1e-14)
 # The clean-up works at each precision in turn. The second is that at which an optimum counts as confirmed,
 # and mostly takes no pivot. The last is used only if the audit still fails.
 _PRECISIONS = (Precision(1e-9, 1e-9, 1e-14), Precision(1e-12, 1e-11, 1e-16), Precision(1e-15, 1e-13, 1e-20))
-# A reduced cost of the wrong sign above this leaves in doubt what the interior method could not confirm.
-_CLEAR = 1e-14
 # The pivots allowed: this many for each row and column, and a few more. A cold simplex needs about one each.
 _PIVOTS_PER_LINE, _SPARE_PIVOTS = 5, 1000
 # A finer precision gets this share of them, since it may be chasing rounding error.
@@ -159,7 +158,7 @@ class _Pivoting:
 
     def is_clear(self) -> bool:
         """Whether no reduced cost has the wrong sign by as much as nearly dependent columns would leave."""
-        self.form.tableau.dual_tolerance = _CLEAR
+        self.form.tableau.dual_tolerance = CLEAR_REDUCED_COST
         return not self.form.tableau.violations()[1]
 
     def _run(self, simplex: CleanUp, precision: Precision, most_pivots: int) -> tuple[Status, Answer | None]:

@@ -9,21 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sparsebp.checks import tolerances
 from sparsebp.base.arrays import Vector
 from sparsebp.methods.driver import Iterate
 from sparsebp.methods.nonlinear.common.measure import AuditedIterate
 from sparsebp.model.result import Status
-
-# x has diverged beyond this many times the size of the start. A method that moves fast gets there in a few
-# more steps than to the customary 1e20, and meets any optimum between the two on its way.
-_DIVERGED = 1e40
-# Beyond this many times, rounding hides whatever has the size of the start, and a method may get no further.
-# That is divergence too, after this many iterations or a breakdown, if the gap still exceeds the third.
-_BEYOND_ROUNDING, _ITERATIONS_BEYOND, _WIDE_GAP = 1e15, 30, 1e-2
-# An objective such as -exp(x) overflows long before that; its square does below this value.
-_LOWEST_OBJECTIVE = -1e150
-# Within this many times the size of the start, the rounding of x cannot hide a violation.
-_MODERATE = 1e3
 
 
 def is_kuhn_tucker(point: Iterate, tol: float) -> bool:
@@ -47,20 +37,20 @@ class Evidence:
         if not point.audit.is_feasible(self._tol):
             return None
         growth = _size(point) / self._start_size
-        self.surely_feasible |= growth <= _MODERATE
-        steep = point.dual > 0 and point.gap > _WIDE_GAP
-        self._beyond_rounding = self._beyond_rounding + 1 if steep and growth > _BEYOND_ROUNDING else 0
+        self.surely_feasible |= growth <= tolerances.MODERATE
+        steep = point.dual > 0 and point.gap > tolerances.WIDE_GAP
+        self._beyond_rounding = self._beyond_rounding + 1 if steep and growth > tolerances.BEYOND_ROUNDING else 0
         earlier = self._lowest
         if earlier is not None and earlier.objective <= point.objective:
             return None
         self._lowest = point
-        diverged = growth > _DIVERGED or point.objective < _LOWEST_OBJECTIVE
-        diverged |= self._beyond_rounding > _ITERATIONS_BEYOND
+        diverged = growth > tolerances.DIVERGED or point.objective < tolerances.LOWEST_OBJECTIVE
+        diverged |= self._beyond_rounding > tolerances.ITERATIONS_BEYOND
         return Status.UNBOUNDED if diverged and steep and earlier is not None else None
 
     def broke_down_in_divergence(self) -> bool:
         lowest = self._lowest
-        far = lowest is not None and _size(lowest) > _BEYOND_ROUNDING * self._start_size
+        far = lowest is not None and _size(lowest) > tolerances.BEYOND_ROUNDING * self._start_size
         return far and self._beyond_rounding > 0
 
     def best(self, least_error: Iterate | None) -> Iterate | None:
