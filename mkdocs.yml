@@ -93,6 +93,7 @@ nav:
       - reference/reports.md
       - reference/sets.md
       - reference/glossary.md
+      - reference/bibliography.md
   - Explanation:
       - explanation/paper.md
       - explanation/linear.md

@@ -11,7 +11,13 @@ import numpy as np
 from sparsebp.base.arrays import Vector
 from sparsebp.base.sparse import Sparse
 from sparsebp.checks.certificates import Proof, prove_improving
-from sparsebp.checks.tolerances import ASSUMED_CONDITION, CURVATURE_MARGIN, MARGIN, MARGIN_AFTER_CANCELLATION, ROUNDING
+from sparsebp.checks.tolerances import (
+    ASSUMED_CONDITION,
+    CURVATURE_MARGIN,
+    MARGIN,
+    MARGIN_AFTER_CANCELLATION,
+    ROUNDING,
+)
 from sparsebp.model.problem import Minimisation
 
 

@@ -57,8 +57,8 @@ WEIGHT_AT_A_BOUND = 1e-3
 MOST_DOUBT = 1e3
 # If rounding the point alone opens a larger gap, its multipliers may be exploiting the rounding of the data.
 MOST_SENSITIVITY = 1e-2
-# At a vertex, a reduced cost of the wrong sign above this leaves in doubt what the method could not confirm.
-CLEAR_REDUCED_COST = 1e-14
+# At a vertex, a scaled violation above this leaves in doubt what the method could not confirm.
+CLEAR_VIOLATION = 1e-14
 # Values that differ by more than this many times the tolerance cannot both be optimal.
 AGREEMENT = 10
 

@@ -13,6 +13,7 @@ _VALUE = re.compile(
     r"|true|false|#[a-z/0]+[!?]?",
     re.IGNORECASE,
 )
+_FORMULA = ("=", "+", "-", "@")
 # Where a semicolon or a tab separates cells, quotes in the middle of a line protect nothing.
 _INNER_FORMULA = re.compile(r"""(?<=[;\t\r\n])(?=[ "']*[=+@-])""")
 
@@ -20,11 +21,11 @@ _INNER_FORMULA = re.compile(r"""(?<=[;\t\r\n])(?=[ "']*[=+@-])""")
 def without_formula(text: str) -> str:
     """The text, marked if a spreadsheet would run it, or a part after a separator, as a formula."""
     text = _INNER_FORMULA.sub(_MARK, text)
-    return _MARK + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return _MARK + text if text.lstrip().startswith(_FORMULA) else text
 
 
 def name_cell(name: str) -> str:
     """The same, and marked too if it would become a value, or starts with the mark."""
     cell = without_formula(name)
     is_value = name.startswith(_MARK) or _VALUE.fullmatch(name.strip())
-    return _MARK + _INNER_FORMULA.sub(_MARK, name) if is_value else cell
+    return _MARK + _INNER_FORMULA.sub(_MARK, name) if is_value or name.lstrip().startswith(_FORMULA) else cell

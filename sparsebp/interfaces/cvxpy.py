@@ -19,7 +19,14 @@ try:
 except ImportError as error:
     raise ImportError("this interface needs CVXPY, which is the extra `cvxpy` (pip install cvxpy)") from error
 
-from sparsebp.interfaces.cvxpy_common import STATUSES, Identity, merged_options, run, statistics
+from sparsebp.interfaces.cvxpy_common import (
+    STATUSES,
+    Identity,
+    merged_options,
+    rounded_by_cvxpy,
+    run,
+    statistics,
+)
 
 __all__ = ["SPARSEBP"]
 
@@ -36,6 +43,7 @@ class SPARSEBP(Identity, QpSolver):
     def __init__(self, **options: Any) -> None:
         super().__init__()
         self._options = options
+        self._rounded: set[str] = set()
 
     def lower(self) -> str:
         """With `nlp=True`, CVXPY takes the solver for a name, and looks it up in lower case."""
@@ -45,6 +53,8 @@ class SPARSEBP(Identity, QpSolver):
 
     def can_solve(self, problem_form: Any) -> bool:
         """A refusal is raised here, because CVXPY's own would give no cause."""
+        # Later the variables arrive without their attributes.
+        self._rounded |= rounded_by_cvxpy(problem_form._problem.variables())
         if super().can_solve(problem_form):
             return True
         cones = problem_form.cones(quad_obj=problem_form.has_quadratic_objective())
@@ -63,7 +73,7 @@ class SPARSEBP(Identity, QpSolver):
             problem = _problem(data)
             if warm_start and (last := cache.get(self.name())) and _fits(last, problem):
                 options.setdefault("start", last)
-            result = run(problem, _variables(data), options)
+            result = run(problem, _variables(data), self._rounded, options)
         except InputError as error:
             raise SolverError(str(error)) from None
         if result.status == Status.OPTIMAL:

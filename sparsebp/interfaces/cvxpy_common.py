@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import cvxpy
 import numpy as np
 from cvxpy import settings
 from cvxpy.reductions.cvx_attr2constr import convex_attributes
@@ -47,29 +48,36 @@ def merged_options(defaults: dict[str, Any], given: dict[str, Any], verbose: boo
     return {_ALIASES.get(name, name): value for name, value in pairs if name != "use_quad_obj"}
 
 
-def run(problem: Problem | NonlinearProblem, variables: list[Any], options: dict[str, Any]) -> Result:
-    """`variables` are CVXPY's, in the order of the problem's columns."""
+def run(
+    problem: Problem | NonlinearProblem, variables: list[Any], rounded: set[str], options: dict[str, Any]
+) -> Result:
+    """`variables` are CVXPY's, in the order of the columns. `rounded` is from `rounded_by_cvxpy`."""
     if not options.pop("relax", False):
         refuse_integers(problem, "use SPARSEBP(relax=True)")
     result = solve_for_library(problem, options)
     if result.status == Status.INTERRUPTED and "callback" not in options:
         raise KeyboardInterrupt
-    if result.status == Status.OPTIMAL and problem.integer.any() and convex_attributes(variables):
-        _refuse_rounding(problem, variables, result)
+    if result.status == Status.OPTIMAL and rounded and problem.integer.any():
+        is_rounded = np.repeat([v.name() in rounded for v in variables], [v.size for v in variables])
+        values = result.x[is_rounded & problem.integer]
+        if (np.abs(values - np.round(values)) > _NEGLIGIBLE_ROUNDING).any():
+            raise InputError(
+                "CVXPY would round the optimum of this relaxation; declare the integer variables as continuous"
+            )
     return result
 
 
-def _refuse_rounding(problem: Problem | NonlinearProblem, variables: list[Any], result: Result) -> None:
-    """Once any variable has bounds or a sign, CVXPY rounds those whose only attribute is to be integer.
+def rounded_by_cvxpy(variables: list[Any]) -> set[str]:
+    """The names of the integer variables that CVXPY rounds, as it does once any variable has bounds or a sign.
 
-    It would then report the rounded point, and its objective, as optimal.
+    It would report the rounded point, and its objective, as optimal. Release 1.9 spares those that have a
+    second attribute.
     """
-    rounded = np.repeat([v.num_attributes == 1 for v in variables], [v.size for v in variables])
-    values = result.x[rounded & problem.integer]
-    if (np.abs(values - np.round(values)) > _NEGLIGIBLE_ROUNDING).any():
-        raise InputError(
-            "CVXPY would round the optimum of this relaxation; declare the integer variables as continuous"
-        )
+    spares = cvxpy.__version__.startswith("1.9.")
+    discrete = [v for v in variables if v.attributes["integer"] or v.attributes["boolean"]]
+    if not convex_attributes(variables):
+        return set()
+    return {v.name() for v in discrete if v.num_attributes == 1 or not spares}
 
 
 def statistics(result: Result) -> dict[str, Any]:

@@ -18,7 +18,14 @@ from cvxpy.reductions.solvers.nlp_solvers.nlp_solver import NLPsolver
 
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
-from sparsebp.interfaces.cvxpy_common import STATUSES, Identity, merged_options, run, statistics
+from sparsebp.interfaces.cvxpy_common import (
+    STATUSES,
+    Identity,
+    merged_options,
+    rounded_by_cvxpy,
+    run,
+    statistics,
+)
 from sparsebp.interfaces.cvxpy_oracles import nonlinear_problem
 from sparsebp.model.result import Result, Status
 
@@ -73,7 +80,7 @@ class NonlinearSolver(Identity, NLPsolver):
             # `stable` never calls a Hessian, whose pattern alone can be large.
             exact = _is_exact(options.pop("hessian_approximation", "exact"))
             problem = nonlinear_problem(data, with_hessian=exact and options.get("method") != "stable")
-            result = run(problem, data.variables(), options)
+            result = run(problem, data.variables(), rounded_by_cvxpy(data.variables()), options)
         except InputError as error:
             raise SolverError(str(error)) from None
         if result.status == Status.NUMERICAL_ERROR:

@@ -18,7 +18,14 @@ def test_a_seed_fixes_the_model_and_its_answer(name):
     case, again, other = (FAMILIES[name](seed) for seed in (0, 0, 1))
 
     def numbers(problem):
-        parts = problem.c, problem.A.data, problem.row_lower, problem.row_upper, problem.upper
+        parts = (
+            problem.c,
+            problem.A.data,
+            problem.row_lower,
+            problem.row_upper,
+            problem.upper,
+            [problem.offset],
+        )
         return np.concatenate(parts).tolist()
 
     assert numbers(case.problem) == numbers(again.problem) != numbers(other.problem)

@@ -108,7 +108,7 @@ def test_names_with_blanks_in_free_fields(pair):
         (" range", "", 3, "XL needs a column and a row"),
         ("UL", "ZZ", 4, "starts with XU, XL, UL or LL, not 'ZZ'"),
         (" XU a less", "ROWS", 2, "this is a model"),
-        ("NAME", "HiGHS v1", 1, "not 'HiGHS'"),
+        ("NAME", "HiGHS v1", 2, "no valid basis"),
         ("ENDATA\n", "", 4, "cut off"),
         (PLAIN, "", None, "empty"),
     ],

@@ -115,5 +115,5 @@ def test_the_steps_of_differences_are_the_callers(option):
 
 
 def test_f_target_ends_the_solve_with_success():
-    found = minimize(lambda x: x[0] ** 4, [3.0], options={"f_target": 1.0})
+    found = minimize(lambda x: (x[0] - 0.7) ** 4, [3.0], options={"f_target": 1.0})
     assert found.success and 1e-3 < found.fun <= 1 and "f_target" in found.message

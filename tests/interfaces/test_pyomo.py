@@ -3,8 +3,6 @@
 import io
 import sys
 from contextlib import nullcontext
-from dataclasses import replace
-from warnings import catch_warnings
 
 import pytest
 
@@ -190,15 +188,6 @@ def test_without_presolve_the_first_analysis_is_the_last():
     assert agrees_with_highs(solver, m).analyses == 0
 
 
-def test_a_failure_without_presolve_is_retried_with_it(monkeypatch):
-    m, solver, real = plan(), SPARSEBP(time_limit=100), sparsebp.Solver.solve
-    solver.solve(m)
-    failed = {"status": sparsebp.Status.NUMERICAL_ERROR}
-    monkeypatch.setattr(sparsebp.Solver, "solve", lambda *a, **k: replace(real(*a, **k), **failed))
-    with pytest.warns(UserWarning, match="began again with presolve"):
-        agrees_with_highs(solver, m)
-
-
 def test_a_basis_is_returned_and_reused_while_it_fits():
     m, solver = plan(), SPARSEBP(solver_options={"crossover": "on"})
     m.sstatus = pyo.Suffix(direction=pyo.Suffix.IMPORT)
@@ -260,13 +249,13 @@ def test_rounding_in_fixed_values_does_not_make_a_model_infeasible(row):
     assert SPARSEBP().solve(m).incumbent_objective == pytest.approx(0, abs=1e-9)
 
 
-def test_a_bound_in_small_units_is_not_taken_for_rounding():
+def test_a_conflict_in_small_units_is_excused_with_a_warning():
     m = pyo.ConcreteModel()
     m.a, m.rest = pyo.Var(), pyo.Var(bounds=(0, None))
     m.sum, m.cost = pyo.Constraint(expr=m.a + m.rest == 1e-15), pyo.Objective(expr=m.rest)
     m.a.fix(2e-15)
-    with catch_warnings(action="ignore"):
-        assert SPARSEBP().solve(m, **TOLERANT).termination_condition.name == "provenInfeasible"
+    with pytest.warns(UserWarning, match="rounding error in the data"):
+        assert SPARSEBP().solve(m).incumbent_objective == pytest.approx(0, abs=1e-9)
 
 
 def test_integers_need_a_request_for_the_relaxation():

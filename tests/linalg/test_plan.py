@@ -8,7 +8,6 @@ import sparsebp
 from sparsebp.base.sparse import Sparse
 from sparsebp.linalg import plan
 from sparsebp.linalg.cholesky.limits import IndexLimit
-from sparsebp.linalg.cholesky.supernodal import SupernodalFactor
 from sparsebp.linalg.state import LinearAlgebra
 
 
@@ -81,17 +80,6 @@ def test_many_rows_take_the_augmented_system():
 def test_many_columns_leave_the_gram_matrix_with_cholmod():
     result = sparsebp.solve(covering(300, 4000, 80), presolve=False)
     assert (result.status, result.analyses) == ("optimal", 1) and result.factor["cholmod_share"] > 0.9
-
-
-@pytest.mark.parametrize("method", ["primal-dual", "stable"])
-def test_a_solve_that_fails_on_the_augmented_system_goes_back_to_the_gram_matrix(monkeypatch, method):
-    problem, log = covering(1200, 300, 4), []
-    expected = sparsebp.solve(problem, presolve=False)
-    assert expected.factor["code"] == "sparsebp"
-    monkeypatch.setattr(SupernodalFactor, "factorize", lambda self: False)
-    result = sparsebp.solve(problem, method, presolve=False, crossover="off", log=log.append)
-    assert result.status == "optimal" and result.objective == pytest.approx(expected.objective)
-    assert any("again with the Gram matrix" in line for line in log)
 
 
 def test_a_cube_is_dissected_where_there_is_metis(monkeypatch):

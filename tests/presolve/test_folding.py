@@ -8,7 +8,7 @@ from sparsebp.model.problem import minimisation, rebuilt
 from sparsebp.reductions.presolve import folding
 from sparsebp.reductions.presolve.colouring import refine_colours
 from sparsebp.reductions.presolve.folding import Classes, block_sums, fold
-from sparsebp.solving import postsolve
+from sparsebp.solving.convex import postsolve
 
 from ..vertex.models import assert_basic
 from .oracle import errors, make_lp, solve

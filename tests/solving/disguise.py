@@ -6,10 +6,12 @@ import scipy.sparse as sp
 from sparsebp import Problem
 
 
-def disguised(problem, seed):
-    """Rows and columns shuffled, and multiplied by factors between 1e-3 and 1e3."""
+def disguised(problem, seed, exactly=False):
+    """Rows and columns shuffled, and multiplied by factors between 1e-3 and 1e3: powers of two if `exactly`."""
     rng = np.random.default_rng(seed)
     (R, i), (C, j) = ((10 ** rng.uniform(-3, 3, size), rng.permutation(size)) for size in problem.A.shape)
+    if exactly:
+        R, C = np.exp2(np.round(np.log2(R))), np.exp2(np.round(np.log2(C)))
     units = sp.diags_array(C)
     A = (sp.diags_array(R) @ problem.A @ units).tocsr()[i][:, j]
     Q = None if problem.Q is None else (units @ problem.Q @ units).tocsr()[j][:, j]

@@ -112,5 +112,4 @@ def test_a_refused_update_changes_nothing():
             solver.update(**numbers)
     assert solver.solve().objective == pytest.approx(1)
     solver.update(Q=-np.eye(2))
-    with pytest.raises(InputError, match="convex"):
-        solver.solve()
+    assert solver.solve().status == "unbounded"

@@ -107,5 +107,5 @@ def test_extreme_ranges_are_logged_and_warned_of():
 
 def test_an_auxiliary_run_that_uses_up_the_methods_own_limit_is_still_examined(data):
     problem = sparsebp.read(data / "infeasible" / "klein2.mps.gz")
-    assert sparsebp.solve(problem, "dikin").status == "infeasible"
-    assert sparsebp.solve(problem, "dikin", max_iterations=300).status == "iteration_limit"
+    assert sparsebp.solve(problem, "dikin", crossover="off").status == "infeasible"
+    assert sparsebp.solve(problem, "dikin", crossover="off", max_iterations=300).status == "iteration_limit"

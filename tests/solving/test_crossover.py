@@ -147,7 +147,7 @@ def test_with_crossover_off_a_result_with_a_basis_is_an_interior_start():
         (rebuilt(EDGE, Q=np.eye(2)), {"crossover": "on"}, "need not be a vertex"),
         (sparsebp.NonlinearProblem(lambda x: x @ x, [1.0]), {"crossover": "on"}, "need not be a vertex"),
         (EDGE, {"crossover": "on", "method": "stable", "step": 0.1}, "does not follow step"),
-        (EDGE, {"crossover": True}, "one of auto, on, off"),
+        (EDGE, {"crossover": "yes"}, "one of auto, on, off"),
         (EDGE, {"start": Basis(("basic",), ("basic", "lower"))}, "does not fit: it has 2 rows and 1 columns"),
         (EDGE, {"start": Basis(("basic",) * 2, ("basic",) * 2)}, "4 columns and rows are basic"),
         (EDGE, {"start": Basis(("basic", "low"), ("basic", "lower"))}, "not 'low'"),

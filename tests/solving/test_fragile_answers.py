@@ -44,6 +44,8 @@ def test_rounded_nearly_parallel_equations_are_not_called_unbounded(seed):
     case = NEARLY_PARALLEL(seed)
     result = sparsebp.solve(disguised(case.problem, seed))
     assert case.judge(result.status, result.objective) in ("right", "failed")
+    result = sparsebp.solve(disguised(case.problem, seed, exactly=True))
+    assert case.judge(result.status, result.objective) == "right"
 
 
 def test_a_ray_may_not_hide_its_gain_in_a_residual():

@@ -10,7 +10,7 @@ import sparsebp
 from sparsebp import Problem
 from sparsebp.checks.verification import verify
 
-from ..families import FAMILIES, Case
+from ..families import FAMILIES, Case, precision
 from .disguise import disguised
 
 CASES = Path(__file__).parents[1] / "cases" / "numerics"
@@ -36,13 +36,18 @@ def test_every_method_gets_each_case_right(name):
     assert_right(case, presolve=False)
 
 
+NEED_EVERY_DIGIT = [name for name in FAMILIES if hasattr(precision, name.replace("-", "_"))]
+
+
 @pytest.mark.parametrize("name", FAMILIES)
 def test_seeded_families(name):
     for seed in range(3):
         assert_right(case := FAMILIES[name](seed))
-        for problem, method in ((case.problem, "stable"), (disguised(case.problem, seed), "primal-dual")):
+        # Rounding the data of these would move the optimum.
+        copy = disguised(case.problem, seed, exactly=name in NEED_EVERY_DIGIT)
+        for problem, method in ((case.problem, "stable"), (copy, "primal-dual")):
             result = sparsebp.solve(problem, method)
-            assert case.judge(result.status, result.objective) != "false"
+            assert case.judge(result.status, result.objective) == "right"
 
 
 @pytest.mark.parametrize(
@@ -65,6 +70,7 @@ def test_multipliers_that_exploit_rounded_data_confirm_nothing():
     case = FAMILIES["costs-nearly-equal"](8)
     result = sparsebp.solve(disguised(case.problem, 8), crossover="off")
     assert case.judge(result.status, result.objective) != "false"
+    assert_right(Case(disguised(case.problem, 8), case.status, case.objective))
 
 
 def test_a_solver_object_separates_columns_too():
@@ -81,9 +87,9 @@ def test_data_rounded_to_twelve_digits_leave_a_balanced_model_feasible():
 
 def test_a_limit_during_refinement_is_reported_as_that_limit():
     problem, lines = shared_case("lost-load-penalty.lp").problem, []
-    needed = sparsebp.solve(problem, log=lines.append).iterations
+    needed = sparsebp.solve(problem, crossover="off", log=lines.append).iterations
     assert any(line.startswith("Refinement") for line in lines)
-    result = sparsebp.solve(problem, max_iterations=needed - 1)
+    result = sparsebp.solve(problem, crossover="off", max_iterations=needed - 1)
     assert (result.status, result.iterations) == ("iteration_limit", needed - 1)
 
 
@@ -105,3 +111,11 @@ def test_least_squares_on_an_intercept_indicators_and_unix_time(seed):
     A, Q = np.c_[others, 1.7e9 + seconds, np.eye(12)], np.diag(np.r_[np.zeros(4), np.full(12, 2.0)])
     least = np.linalg.lstsq(np.c_[others, seconds], readings)[1][0]
     assert_right(Case(Problem(np.zeros(16), A, readings, readings, None, Q=Q), "optimal", least))
+
+
+@pytest.mark.parametrize(
+    ("name", "seed", "method"),
+    [("ray-of-nearly-dependent-columns", 48, "primal-dual"), ("nearly-dependent-rows", 31, "stable")],
+)
+def test_a_difference_in_the_twelfth_digit_is_not_lost(name, seed, method):
+    assert_right(FAMILIES[name](seed), method)

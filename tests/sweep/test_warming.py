@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-ON_DEMAND = {"pymetis", "sparsebp.linalg.cholesky.supernodal", "sparsebp.vertex.lu"}
+ON_DEMAND = {"pymetis", "sparsebp.linalg.cholesky.supernodal"}
 
 
 def modules_after(program, root):

@@ -8,16 +8,16 @@
 | Anything else | Its own values, and the last duals if those values are the last optimum | | New |
 """
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sparsebp.base.arrays import Vector
-from sparsebp.base.errors import InputError
+from sparsebp.linalg.convexity import is_convex
+from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.model.nonlinear import NonlinearProblem
-from sparsebp.model.problem import Problem
+from sparsebp.model.problem import Problem, minimisation
 from sparsebp.model.result import Result, Status
 from sparsebp.solving import solve
 from sparsebp.solving.solver import Solver
@@ -35,10 +35,9 @@ class Series:
         """The user's `start` and `presolve`, if among the options, overrule the table above."""
         result = None
         layout = problem.row_names, problem.column_names, problem.maximize
-        if (algebraic := problem.algebraic()) is not None:
-            # A Solver refuses a nonconvex QP and a few options, which `solve` takes. Bad input fails again.
-            with suppress(InputError):
-                result = self._solve_convex(algebraic, problem.x0, layout == self._layout, options)
+        algebraic = problem.algebraic()
+        if algebraic is not None and _is_convex(algebraic):
+            result = self._solve_convex(algebraic, problem.x0, layout == self._layout, options)
         if result is None:
             self._solver = None
             keywords: dict[str, Any] = {"start": self._local_start(problem)} | options
@@ -74,3 +73,7 @@ class Series:
         known = dict(zip(last.column_names, last.x.tolist(), strict=True))
         x = np.array(list(map(known.get, columns, otherwise.tolist())))
         return replace(last, x=x, column_names=columns, basis=None)
+
+
+def _is_convex(problem: Problem) -> bool:
+    return problem.Q is None or (lp := minimisation(problem)).Q is None or is_convex(lp, LinearAlgebra())

@@ -1,5 +1,7 @@
 """The matrices that a user's functions return: validated, and laid on a pattern that stays."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

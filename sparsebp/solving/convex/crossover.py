@@ -12,7 +12,7 @@ import numpy as np
 from sparsebp.base.arrays import Indices, Vector
 from sparsebp.base.sums import residuals
 from sparsebp.checks.certificates import is_anchor
-from sparsebp.checks.tolerances import CLEAR_REDUCED_COST
+from sparsebp.checks.tolerances import CLEAR_VIOLATION
 from sparsebp.linalg.state import OutOfTime
 from sparsebp.model.basis import BASIC, LOWER, UPPER
 from sparsebp.model.problem import Minimisation
@@ -157,9 +157,10 @@ class _Pivoting:
         return best
 
     def is_clear(self) -> bool:
-        """Whether no reduced cost has the wrong sign by as much as nearly dependent columns would leave."""
-        self.form.tableau.dual_tolerance = CLEAR_REDUCED_COST
-        return not self.form.tableau.violations()[1]
+        """Whether no violation is as large as nearly dependent rows or columns would leave."""
+        tableau = self.form.tableau
+        tableau.primal_tolerance = tableau.dual_tolerance = CLEAR_VIOLATION
+        return not any(tableau.violations())
 
     def _run(self, simplex: CleanUp, precision: Precision, most_pivots: int) -> tuple[Status, Answer | None]:
         """The status at this precision, and the proof if the model is infeasible."""

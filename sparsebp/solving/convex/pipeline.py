@@ -6,6 +6,7 @@ cold, without presolve, and with nearly dependent rows and columns replaced by t
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -49,7 +50,12 @@ def optimise(
 
 
 def _stages(
-    lp: Minimisation, context: SolveContext, start: Point | None, standardise: Standardise, presolve: bool, is_separable: Callable[[], bool] = lambda: False
+    lp: Minimisation,
+    context: SolveContext,
+    start: Point | None,
+    standardise: Standardise,
+    presolve: bool,
+    is_separable: Callable[[], bool] = lambda: False,
 ) -> Iterator[Answer]:
     """The answer of the method, and then that of each stage that may settle it."""
     diagnosis, reduction = Diagnosis(lp, context), presolved(lp, context) if presolve else None
@@ -76,6 +82,8 @@ def _retried(separation: Separation, first: Answer, context: SolveContext) -> An
             # The way back magnifies every error.
             again = refine(separation.lp, again, context, lambda finer: not separation.restored(finer).failed)
     again = separation.restored(again)
+    if first.basis is not None and again.status == Status.OPTIMAL and first.agrees_with(again, context.tol):
+        return replace(first, confirmed=True)
     if not context.stalled(again.status):
         return again
     # Nearly dependent columns can hide a better point, so an optimum that the retry has not confirmed is withdrawn.

@@ -50,7 +50,9 @@ _MOST_ERROR = 0.1
 _RATIOS = 10.0 ** np.array([0, -2, 2, -4, 4, -6, 6, -9, 9, -12, 12])
 
 
-def refine(lp: Minimisation, answer: Answer, context: SolveContext, accept: Callable[[Answer], bool] = lambda _: True) -> Answer:
+def refine(
+    lp: Minimisation, answer: Answer, context: SolveContext, accept: Callable[[Answer], bool] = lambda _: True
+) -> Answer:
     """A confirmed optimum if one is found. Otherwise `answer`, unless a better point has refuted it."""
     form = Standardisation(lp)
     x, u = form.carry(answer.x, answer.y)
@@ -163,7 +165,11 @@ class _Correction:
         if point.error > _WORTH_A_TRY:
             return None
         answer = replace(self.on_model(point), status=Status.OPTIMAL, confirmed=True)
-        if answer.audit.is_optimal(self._tol) and self._pins_the_value(point, answer.audit) and self._accept(answer):
+        if (
+            answer.audit.is_optimal(self._tol)
+            and self._pins_the_value(point, answer.audit)
+            and self._accept(answer)
+        ):
             answer.audit.adopt(answer.audit.objective + self._lost_in_rounding(point))
             self.confirmed = answer
         return Status.OPTIMAL if self.confirmed or before / _GAIN <= point.error <= _TOL else None

@@ -89,7 +89,11 @@ class Separation:
         for k in np.setdiff1d(np.arange(part.columns), lu.basis)[:_MOST_EXAMINED]:
             heed_limits()
             column, r = columns[:, [k]].toarray().ravel(), np.zeros(part.columns)
-            r[lu.basis[is_column]] = lu.solution(column)[is_column]
+            solution = lu.solution(column)
+            r[lu.basis[is_column]] = solution[is_column]
+            # In a wide matrix most columns are exact combinations of others, which does no harm.
+            if not np.abs(solution[~is_column]).max(initial=0) > _ROUNDING * np.abs(r).max():
+                continue
             r[np.abs(r) < _NEAR * np.abs(r).max()] = 0
             difference = residuals(scaled, r, column, column)[0]
             if _ROUNDING * np.abs(r).max() < np.abs(difference).max() / np.abs(column).max() < _NEAR:
@@ -151,7 +155,9 @@ class Separation:
         if answer.status == Status.INFEASIBLE:
             ray = farkas_ray(lp, self.restore(answer.x, answer.ray)[1], algebra)
         elif is_anchor(lp, restored.x, tol):
-            ray = improving_ray(lp.without_curvature(), self.restore(answer.ray, answer.y)[0], algebra, least_gain=0.0)
+            ray = improving_ray(
+                lp.without_curvature(), self.restore(answer.ray, answer.y)[0], algebra, least_gain=0.0
+            )
         return (
             restored.ending(Status.NUMERICAL_ERROR, _SPOILED)
             if ray is None

@@ -31,7 +31,9 @@ _DIVERGED = 1e40
 _IDLE, _PIVOTS_PER_ITERATION = 20, 2
 
 
-def iterate(postsolve: Postsolve, diagnosis: Diagnosis, start: Point | None, is_separable: Callable[[], bool]) -> Answer:
+def iterate(
+    postsolve: Postsolve, diagnosis: Diagnosis, start: Point | None, is_separable: Callable[[], bool]
+) -> Answer:
     """Run the method from `start`. Each promising iterate is postsolved and checked on the model as given."""
     context, test = postsolve.context, _StoppingTest(postsolve, diagnosis, is_separable)
     postsolve.form.model.start = start and postsolve.carry(start)
@@ -64,7 +66,9 @@ class _StoppingTest:
     def _hand_over_if_idle(self, point: Iterate) -> None:
         """A method that has nowhere else to go is more patient than one that has."""
         context, lp = self._postsolve.context, self._postsolve.lp
-        self._record, self._idle = (point.error, 0) if point.error < self._record / 2 else (self._record, self._idle + 1)
+        self._record, self._idle = (
+            (point.error, 0) if point.error < self._record / 2 else (self._record, self._idle + 1)
+        )
         if self._idle < _IDLE or context.converges_linearly:
             return
         if _PIVOTS_PER_ITERATION * self._idle >= lp.A.rows if context.may_pivot(lp) else self._is_separable():

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sparsebp.checks import tolerances
 from sparsebp.base.arrays import Vector
+from sparsebp.checks import tolerances
 from sparsebp.methods.driver import Iterate
 from sparsebp.methods.nonlinear.common.measure import AuditedIterate
 from sparsebp.model.result import Status
@@ -39,7 +39,9 @@ class Evidence:
         growth = _size(point) / self._start_size
         self.surely_feasible |= growth <= tolerances.MODERATE
         steep = point.dual > 0 and point.gap > tolerances.WIDE_GAP
-        self._beyond_rounding = self._beyond_rounding + 1 if steep and growth > tolerances.BEYOND_ROUNDING else 0
+        self._beyond_rounding = (
+            self._beyond_rounding + 1 if steep and growth > tolerances.BEYOND_ROUNDING else 0
+        )
         earlier = self._lowest
         if earlier is not None and earlier.objective <= point.objective:
             return None

@@ -66,11 +66,17 @@ def farkas_ray(lp: Minimisation, y: Vector, algebra: LinearAlgebra, project: boo
 
 
 def improving_ray(
-    lp: Minimisation, direction: Vector, algebra: LinearAlgebra, project: bool = True, least_gain: float = DATA_ROUNDING
+    lp: Minimisation,
+    direction: Vector,
+    algebra: LinearAlgebra,
+    project: bool = True,
+    least_gain: float = DATA_ROUNDING,
 ) -> Vector | None:
     """A ray near `direction` along which the cost falls for ever, with a largest entry of 1; or None."""
     banned = np.isfinite(lp.row_upper), np.isfinite(lp.row_lower)
-    cone = _Cone(sp.csr_array(lp.A.as_scipy()), *banned, lambda v: prove_improving(lp, v, least_gain), lambda v: -lp.c)
+    cone = _Cone(
+        sp.csr_array(lp.A.as_scipy()), *banned, lambda v: prove_improving(lp, v, least_gain), lambda v: -lp.c
+    )
     return _purify(
         cone,
         np.where(np.isinf(np.where(direction > 0, lp.upper, lp.lower)), direction, 0.0),

@@ -20,7 +20,7 @@ _REHEARSALS = 8
 # A few iterations reach all of a method's code, and the toy's answer is not needed.
 _TOY_ITERATIONS, _TOY_NLP_ITERATIONS = 20, 3
 # Our solver imports these only for a model that needs them, which the toy does not.
-_LOADED_ON_DEMAND = ("pymetis", "sparsebp.linalg.cholesky.supernodal", "sparsebp.solving.convex.crossover")
+_LOADED_ON_DEMAND = ("pymetis", "sparsebp.linalg.cholesky.supernodal")
 
 
 def load_everything(toy: Path, nonlinear: bool) -> None:

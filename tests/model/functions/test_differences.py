@@ -46,7 +46,7 @@ def test_a_solve_without_derivatives():
     [
         ("gradient", lambda g: g * (1 + np.eye(15)[3]), "gradient: WRONG; worst at (objective, x4)"),
         ("jacobian", lambda J: J + sp.coo_array(([1.0], ([1], [14])), J.shape), "WRONG; worst at (r2, x15)"),
-        ("hessian", sp.tril, "one triangle"),
+        ("hessian", lambda H: 2 * sp.tril(H), "hessian: WRONG"),
     ],
 )
 def test_the_checker_names_a_mistake(name, spoil, words):

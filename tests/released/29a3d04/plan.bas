@@ -1,0 +1,5 @@
+NAME          plan
+ UL tables    _dummy_
+ XU chairs    wood
+ XU spare     stock
+ENDATA
