@@ -47,7 +47,8 @@ BARE_RESIDUAL = 1e-6
 # On the scaled model, a reduced cost of the wrong sign below this share of the tolerance, or below the floor,
 # is no sign of a better point far away.
 CONFIRMING_SHARE, CONFIRMING_FLOOR = 1e-5, 1e-12
-# A free column can go any distance, and its reduced cost falls to rounding unless columns are nearly dependent.
+# A free column can go any distance, and its reduced cost falls to rounding unless columns are nearly
+# dependent.
 # Where crossover can settle the doubt, it counts this many times.
 WEIGHT_IF_FREE = 100
 # The paper's methods only estimate their multipliers, worst for the columns at a bound. Holding those to

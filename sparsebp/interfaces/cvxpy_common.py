@@ -62,13 +62,13 @@ def run(
         values = result.x[is_rounded & problem.integer]
         if (np.abs(values - np.round(values)) > _NEGLIGIBLE_ROUNDING).any():
             raise InputError(
-                "CVXPY would round the optimum of this relaxation; declare the integer variables as continuous"
+                "CVXPY would round the optimum of this relaxation; declare its variables as continuous"
             )
     return result
 
 
 def rounded_by_cvxpy(variables: list[Any]) -> set[str]:
-    """The names of the integer variables that CVXPY rounds, as it does once any variable has bounds or a sign.
+    """The names of the integers that CVXPY rounds, as it does once any variable has bounds or a sign.
 
     It would report the rounded point, and its objective, as optimal. Release 1.9 spares those that have a
     second attribute.

@@ -137,7 +137,7 @@ class _Quadratic:
         self._Q = as_matrix("Q", sp.csc_array((self._c.size,) * 2) if Q is None else Q, self._c.size)
 
     def objective(self, x: Vector) -> float:
-        return (self._c + self._curved(x) / 2) @ x + self._offset
+        return float((self._c + self._curved(x) / 2) @ x) + self._offset
 
     def gradient(self, x: Vector) -> Vector:
         return self._c + self._curved(x)

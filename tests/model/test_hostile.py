@@ -34,7 +34,7 @@ def nlp(hessian=lambda: H, jacobian=lambda: A, vector=lambda v: v):
 
 
 def disguised(dense, rng):
-    """The same matrix: in any format, with duplicates, stored zeros, unsorted or 64-bit indices, or strides."""
+    """The same matrix in any format: with duplicates, stored zeros, unsorted or 64-bit indices, strides."""
     rows, columns = dense.nonzero()
     extra = rng.integers(dense.shape[0], size=3), rng.integers(dense.shape[1], size=3)
     values = np.concatenate([dense[rows, columns] / 2] * 2 + [np.zeros(3)])

@@ -7,7 +7,7 @@ from sparsebp import Problem
 
 
 def disguised(problem, seed, exactly=False):
-    """Rows and columns shuffled, and multiplied by factors between 1e-3 and 1e3: powers of two if `exactly`."""
+    """Rows and columns shuffled, and scaled by factors from 1e-3 to 1e3: powers of two if `exactly`."""
     rng = np.random.default_rng(seed)
     (R, i), (C, j) = ((10 ** rng.uniform(-3, 3, size), rng.permutation(size)) for size in problem.A.shape)
     if exactly:

@@ -27,7 +27,7 @@ from sparsebp.vertex.pushes import push_duals, push_primals, start_basis
 # A push can always be cut short, so it is not worth a small pivot.
 _PUSHING = Precision(tolerance=1e-9, least_pivot=1e-7, drop=1e-14)
 # The clean-up works at each precision in turn. The second is that at which an optimum counts as confirmed,
-# and mostly takes no pivot. The last is used only if the audit still fails.
+# and mostly takes no pivot. The last is used only if doubt remains.
 _PRECISIONS = (Precision(1e-9, 1e-9, 1e-14), Precision(1e-12, 1e-11, 1e-16), Precision(1e-15, 1e-13, 1e-20))
 # The pivots allowed: this many for each row and column, and a few more. A cold simplex needs about one each.
 _PIVOTS_PER_LINE, _SPARE_PIVOTS = 5, 1000
@@ -46,7 +46,7 @@ def cross_over(lp: Minimisation, interior: Answer, context: SolveContext) -> Ans
     pivoting = _Pivoting(lp, context, feasible=interior.status == Status.OPTIMAL and interior.confirmed)
     try:
         pivoting.push(interior)
-        vertex = pivoting.clean_up()
+        vertex = pivoting.clean_up(until_clear=not interior.confirmed)
         clear = interior.confirmed or pivoting.is_clear()
     except MemoryError:
         vertex = None
@@ -137,7 +137,7 @@ class _Pivoting:
         self._stage = "the primal pushes"
         self._say(f"{duals} dual and {push_primals(form.tableau)} primal pushes")
 
-    def clean_up(self) -> Answer | None:
+    def clean_up(self, until_clear: bool = False) -> Answer | None:
         """The last answer that passed its test. An optimum is confirmed if it passed at a finer precision."""
         tableau, simplex, best = self.form.tableau, CleanUp(self.form), None
         allowed, self._stage = _PIVOTS_PER_LINE * tableau.size + _SPARE_PIVOTS, "the simplex clean-up"
@@ -152,7 +152,7 @@ class _Pivoting:
                 answer = best if unchanged else self._audited()
             if answer is not None:
                 best = replace(answer, pivoted=True, confirmed=finer > 0 or answer.ray is not None)
-                if best.confirmed:
+                if best.ray is not None or (best.confirmed and (not until_clear or self.is_clear())):
                     break
         return best
 

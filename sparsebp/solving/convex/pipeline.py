@@ -86,7 +86,8 @@ def _retried(separation: Separation, first: Answer, context: SolveContext) -> An
         return replace(first, confirmed=True)
     if not context.stalled(again.status):
         return again
-    # Nearly dependent columns can hide a better point, so an optimum that the retry has not confirmed is withdrawn.
+    # Nearly dependent columns can hide a better point, so an optimum that the retry has not confirmed is
+    # withdrawn.
     return first.ending(Status.NUMERICAL_ERROR, UNCONFIRMED) if first.status == Status.OPTIMAL else first
 
 

@@ -58,9 +58,6 @@ class Postsolve:
         free = WEIGHT_IF_FREE if self.context.may_pivot(self.lp) else 1.0
         answer.dual_doubt = unexplained_cost(self.form.model, x, u, weight, free) / confirming_level(tol)
         answer.confirmed = answer.dual_doubt <= 1 and self._pins_the_value(answer.audit, point)
-        if not x.size and self.context.may_pivot(self.lp):
-            # Presolve alone is exact to rounding, unless it took a tiny difference for 0.
-            answer.confirmed &= answer.audit.dual_residual == 0
         return answer
 
     def _pins_the_value(self, measured: Audit, reduced: Point) -> bool:

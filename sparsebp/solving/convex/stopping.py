@@ -27,7 +27,8 @@ _RAY_SIZE, _RAY_GROWTH = 1e7, 30
 # Iterates of this size have lost the model's data in rounding.
 _DIVERGED = 1e40
 # After this many iterations that have not halved the error, the next stage takes over. Crossover does so only
-# once they have cost as much as it might: a pivot for each row, of which this many cost as much as an iteration.
+# once they have cost as much as it might: a pivot for each row, of which this many cost as much as an
+# iteration.
 _IDLE, _PIVOTS_PER_ITERATION = 20, 2
 
 

@@ -23,9 +23,7 @@ from sparsebp.reductions.standard.scaling import equilibrate
 from sparsebp.vertex.lu import BasisLU
 
 # The gain must be this many times what the residuals can explain, so that most of it is real.
-_SAFETY = 2
-# Rows that agree to this share differ only by the rounding of their data.
-_DEPENDENT = 1e-14
+_SAFETY = 10
 
 
 def is_fragile(M: sp.csr_array, v: Vector, g: Vector, heed_limits: Callable[[], None]) -> bool:
@@ -41,7 +39,7 @@ def is_fragile(M: sp.csr_array, v: Vector, g: Vector, heed_limits: Callable[[], 
     slacks = np.arange(support.size, dtype=np.int32)
     lu = BasisLU(transposed.with_singletons(slacks, np.full(support.size, -1.0)), heed_limits)
     # Rows that differ only by rounding are left out as dependent, and so get no multiplier.
-    lu.factorize(np.arange(rows.size, dtype=np.int32), _DEPENDENT)
+    lu.factorize(np.arange(rows.size, dtype=np.int32))
     of_rows = lu.basis < rows.size
     w = lu.solution(g[support] * column_scales)[of_rows]
     errors = (row_scales * (residual + STORAGE_ROUNDING * terms[rows]))[lu.basis[of_rows]]

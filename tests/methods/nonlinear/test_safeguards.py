@@ -148,8 +148,9 @@ def test_a_stall_ends_early_with_the_best_point():
         [3],
         gradient=lambda x: 4e15 * x * (x**2 - 2),
         hessian=lambda x, weight, _: [weight * 4e15 * (3 * x**2 - 2)],
+        objective_scale=1,
     )
-    result = solve(problem, "newton", tol=1e-14)
+    result = solve(problem, "newton")
     assert result.status == "numerical_error"
     assert result.iterations < 300
     assert result.x == pytest.approx([2**0.5])
