@@ -25,7 +25,7 @@ for part in "$@"; do
         ;;
     others)
         for set in kennington miplib; do
-            sweep "$SPARSEBP_DATA/$set" --time-limit 10 --out "build/study/$set" --solvers "$defaults"
+            sweep "$SPARSEBP_DATA/$set" --time-limit 5 --out "build/study/$set" --solvers "$defaults"
             "$python" bench/study_table.py "build/study/$set"
         done
         ;;

@@ -21,7 +21,10 @@ def is_convex(lp: Minimisation, algebra: LinearAlgebra) -> bool:
     if _is_definite(lp.Q, LEAST_CONVEXITY_ALLOWANCE, algebra):
         return True
     diagonal, coupled = lp.Q.split()[0], lp.Q.longer_than(1)
-    allowance = min(HIDDEN_GAIN / np.sum((diagonal * _widths(lp) ** 2)[coupled]), MOST_CONVEXITY_ALLOWANCE)
+    with np.errstate(all="ignore"):
+        allowance = min(
+            HIDDEN_GAIN / np.sum((diagonal * _widths(lp) ** 2)[coupled]), MOST_CONVEXITY_ALLOWANCE
+        )
     return bool(allowance > LEAST_CONVEXITY_ALLOWANCE and _is_definite(lp.Q, allowance, algebra))
 
 

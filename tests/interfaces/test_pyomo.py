@@ -254,8 +254,9 @@ def test_a_conflict_in_small_units_is_excused_with_a_warning():
     m.a, m.rest = pyo.Var(), pyo.Var(bounds=(0, None))
     m.sum, m.cost = pyo.Constraint(expr=m.a + m.rest == 1e-15), pyo.Objective(expr=m.rest)
     m.a.fix(2e-15)
-    with pytest.warns(UserWarning, match="rounding error in the data"):
+    with pytest.warns(UserWarning) as warnings:
         assert SPARSEBP().solve(m).incumbent_objective == pytest.approx(0, abs=1e-9)
+    assert any("rounding error in the data" in str(warning.message) for warning in warnings)
 
 
 def test_integers_need_a_request_for_the_relaxation():

@@ -1,4 +1,4 @@
-"""The safeguards that `stable` and `newton` add to the paper's steps, each on a model that needs it."""
+"""The safeguards of the methods for NLPs, each on a model that needs it."""
 
 import numpy as np
 import pytest
@@ -142,15 +142,27 @@ def test_centring_leaves_a_variable_that_nothing_depends_on_finite(method):
 
 
 def test_a_stall_ends_early_with_the_best_point():
-    # No double is near enough to √2 for a gradient this steep.
+    # The gradient carries an error that no step removes.
     problem = NonlinearProblem(
-        lambda x: 1 + 1e15 * (x[0] ** 2 - 2) ** 2,
+        lambda x: 1 + (x[0] ** 2 - 2) ** 2,
         [3],
-        gradient=lambda x: 4e15 * x * (x**2 - 2),
-        hessian=lambda x, weight, _: [weight * 4e15 * (3 * x**2 - 2)],
-        objective_scale=1,
+        gradient=lambda x: 4 * x * (x**2 - 2) + np.where(x**2 > 2, 1e-6, -1e-6),
+        hessian=lambda x, weight, _: [weight * 4 * (3 * x**2 - 2)],
     )
-    result = solve(problem, "newton")
+    result = solve(problem, "newton", tol=1e-12)
     assert result.status == "numerical_error"
     assert result.iterations < 300
     assert result.x == pytest.approx([2**0.5])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param("cute-small/hvycrash", id="restoration after short steps"),
+        pytest.param("cute-small/vanderm4", id="inflated multipliers"),
+        pytest.param("cute-large/dtoc2", id="raised curvature"),
+    ],
+)
+def test_primal_dual_needs_each_safeguard(name, data):
+    problem = read(next((data / "nl").glob(f"{name}.*")))
+    assert solve(problem, tol=1e-6, max_iterations=200).status == "optimal"

@@ -6,8 +6,6 @@
 `primal-dual` and the restoration phase both take this step.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from sparsebp.base.arrays import Vector
@@ -41,14 +39,6 @@ _PRESSED, _LARGE_MU = 0.1, 1e-3
 _SLACK_RESET = 0.1
 
 
-class SavedState(NamedTuple):
-    point: Point
-    s: Vector
-    mu: float
-    w: Vector
-    levels: Vector
-
-
 class BarrierState:
     """A point at distances w from its bounds, the bounds' multipliers s, and the parameter μ."""
 
@@ -67,14 +57,6 @@ class BarrierState:
         self._one_sided = 2.0 * (bounds.total(self.s)[bounds.column] == 1)
         self._far = _FARTHEST_CENTRE * np.maximum(1.0, self.w)
         self.mu, self._relaxed = _FIRST_MU, np.zeros(bounds.size, bool)
-
-    def saved(self) -> SavedState:
-        return SavedState(self.point, self.s, self.mu, self.w, self.bounds.level.copy())
-
-    def go_back(self, state: SavedState) -> None:
-        self.point, self.s, self.mu = state[:3]
-        # Bounds that were relaxed since then stay so.
-        self.w = state.w + np.abs(self.bounds.level - state.levels)
 
     def value(self, w: Vector) -> float:
         """-μ Σ ln w, with the damping of one-sided bounds."""

@@ -4,8 +4,6 @@ The filter holds pairs (violation, objective) of earlier points, and rejects a p
 than any pair, which prevents cycles. At a nearly feasible point, a descent step must pass Armijo's test.
 """
 
-import math
-
 from sparsebp.methods.nonlinear.common.line_search import ROUNDING
 
 # The values are Wächter and Biegler's. The share by which the violation must fall:
@@ -30,8 +28,6 @@ class Filter:
     def __init__(self, violation: float) -> None:
         self._first = self._ordinary = max(1.0, violation)
         self._most, self._small = _MOST_VIOLATION * self._first, _SMALL_VIOLATION * self._first
-        # A limit that the method may set on the violation.
-        self.ceiling = math.inf
         self._entries: list[tuple[float, float]] = []
 
     def clear(self) -> None:
@@ -50,9 +46,7 @@ class Filter:
 
     def allows(self, violation: float, value: float) -> bool:
         value -= ROUNDING * abs(value)
-        return violation <= min(self._most, self.ceiling) and all(
-            violation <= v or value <= f for v, f in self._entries
-        )
+        return violation <= self._most and all(violation <= v or value <= f for v, f in self._entries)
 
     def begin(self, violation: float, value: float, slope: float) -> None:
         """Start a line search from a point, along a direction with this slope of the objective."""

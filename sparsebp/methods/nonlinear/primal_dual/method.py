@@ -83,8 +83,7 @@ class PrimalDual:
         stuck = self._is_stuck()
         if not (self._recovery.under_way or stuck) and (step := self._optimise()):
             self._short_steps = self._short_steps + 1 if step < _SHORT_STEP else 0
-            self._recovery.note(self._measure(step).primal, self.u)
-            return self._latest
+            return self._measure(step)
         self._short_steps = 0
         try:
             step, self.u = self._recovery.step(self.u, stuck)
