@@ -8,6 +8,7 @@ from sparsebp.base.errors import InputError
 from sparsebp.formats.characters import plain_blank, replace_characters, substitute
 from sparsebp.formats.file_names import model_suffix
 from sparsebp.formats.text import StrPath, as_text, load_bytes, path_name
+from sparsebp.formats.tokens import long_numbers
 from sparsebp.model.nonlinear import NonlinearProblem
 from sparsebp.model.problem import Problem
 
@@ -62,12 +63,18 @@ def _parse(data: bytes, name: str) -> Problem | NonlinearProblem:
             from sparsebp.formats.lp.dialects import find_dialect, parse_dialect
 
             if dialect := find_dialect(data):
-                return parse_dialect(data, dialect)
+                return _noting_digits(parse_dialect(data, dialect), data)
         data = replace_characters(data, plain_blank)
     if not _NL_START.match(data):
         from sparsebp.formats.mps.sections import parse_mps
 
-        return parse_mps(data)
+        return _noting_digits(parse_mps(data), data)
     from sparsebp.formats.nl.reader import parse_nl
 
     return parse_nl(data, name)
+
+
+def _noting_digits(problem: Problem, text: bytes) -> Problem:
+    """Only exact arithmetic minds lost digits, so the numbers are merely kept here."""
+    problem._long_numbers = long_numbers(text)
+    return problem

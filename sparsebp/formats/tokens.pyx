@@ -27,6 +27,8 @@ cdef enum:
     FIRST_SLOTS = 64
     # 64 bits hold any number of this many digits.
     MOST_DIGITS = 19
+    # A decimal of this many digits comes back from its double.
+    SAFE_DIGITS = 15
     # The largest power of ten that is exactly a double.
     EXACT_POWER = 22
     # An exponent is read no further than this, which keeps the integer from overflowing.
@@ -221,3 +223,32 @@ cdef double parse_slowly(Token token, Py_ssize_t exponent_at) except? -1:
     if exponent_at < token.size and token.start[exponent_at] in b"dD":
         text = text[:exponent_at] + b"e" + text[exponent_at + 1:]
     return PyOS_string_to_double(text, NULL, NULL)
+
+
+def long_numbers(bytes text not None):
+    """The numbers with at least 16 digits, which a double may not hold, joined by blanks."""
+    cdef const unsigned char* start = text
+    cdef Py_ssize_t size = len(text), k = SAFE_DIGITS, first, last, end
+    cdef Buffer found = Buffer()
+    # A run that long covers one of every 16 positions.
+    while k < size:
+        first = last = k
+        while last < size and is_in_mantissa(start[last]):
+            last += 1
+        while last > k and first > 0 and is_in_mantissa(start[first - 1]):
+            first -= 1
+        if last - first > SAFE_DIGITS and (first == 0 or start[first - 1] in b" \t\n+-=<>:*[,"):
+            end = last + 1 + (last + 1 < size and start[last + 1] in b"+-")
+            if end < size and start[last] in b"eEdD" and is_digit(start[end]):
+                while end < size and is_digit(start[end]):
+                    end += 1
+                last = end
+            if text.count(b".", first, last) < 2:
+                memcpy(found.grow(last - first), start + first, last - first)
+                (<char*> found.grow(1))[0] = c' '
+        k = last + SAFE_DIGITS + 1
+    return found.data[:found.size] if found.size else b""
+
+
+cdef inline bint is_in_mantissa(unsigned char c) noexcept:
+    return is_digit(c) or c == c'.'

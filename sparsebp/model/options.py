@@ -61,6 +61,8 @@ class Options:
     presolve: bool = True
     explain: bool = False
     polish: bool = False
+    # Prove the answer of an LP in rational arithmetic.
+    exact: bool = False
     # `auto` pivots only if the method stalls on an LP, or its answer cannot be confirmed.
     crossover: str = CROSSOVERS[0]
     # `cholmod` has CHOLMOD do every factorization whole, and `mumps` has MUMPS do so.
@@ -83,7 +85,7 @@ class Options:
         for name in ("tol", "time_limit", "max_iterations", "threads"):
             if (value := getattr(self, name)) is not None:
                 _number(name, value)
-        for name in ("presolve", "explain", "slack_free", "polish"):
+        for name in ("presolve", "explain", "slack_free", "polish", "exact"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
         for name in ("callback", "log"):

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsebp.base.arrays import (
+    INFINITE_BOUND,
     Vector,
     as_bounds,
     as_matrix,
@@ -22,6 +23,9 @@ from sparsebp.base.lazy import sp
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.sums import quadratic
 from sparsebp.base.vectors import without_unbounded
+
+# A message cuts off a number here.
+_SHOWN_DIGITS = 40
 
 
 class BaseProblem:
@@ -85,6 +89,8 @@ class Problem(BaseProblem):
 
     # Problems that were pickled without it are LPs.
     Q: Any = None
+    # The numbers of its file that have 16 digits or more, as they were written.
+    _long_numbers = b""
 
     def __init__(
         self,
@@ -134,7 +140,20 @@ def relaxation_warning(count: int) -> list[str]:
 def rebuilt(problem: Problem, **changes: Any) -> Problem:
     """A copy, validated anew, since users edit the arrays."""
     arguments = {name: getattr(problem, name) for name in inspect.signature(Problem).parameters}
-    return Problem(**arguments | changes)
+    copy = Problem(**arguments | changes)
+    copy._long_numbers = problem._long_numbers
+    return copy
+
+
+def lost_digits(problem: Problem) -> list[str]:
+    """A warning if the model's file states a number that is not the shortest decimal of any double."""
+    from decimal import Decimal
+
+    for word in problem._long_numbers.decode().lower().replace("d", "e").split():
+        if 0 < abs(value := float(word)) < INFINITE_BOUND and Decimal(word) != Decimal(repr(value)):
+            shown = word if len(word) <= _SHOWN_DIGITS else f"{word[:_SHOWN_DIGITS]}..."
+            return [f"the file gives more digits than a double holds: exact arithmetic takes {shown} as {value}"]
+    return []
 
 
 @dataclass(slots=True)

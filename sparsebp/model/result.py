@@ -3,10 +3,13 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sparsebp.base.arrays import Vector
 from sparsebp.model.basis import Basis
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 NONCONVEX = "the quadratic objective is not convex, so it is solved as an NLP and the answer is only local"
 
@@ -102,6 +105,27 @@ class Explanation:
     irreducible: bool
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Exact:
+    """An answer that was proved in rational arithmetic. What does not apply to its status is None.
+
+    Attributes:
+        objective: The optimum.
+        x: The optimal point, or the feasible point from which an unbounded model's ray starts.
+        row_duals: The optimal duals, signed as `Result.row_duals`.
+        ray: As `Result.ray`.
+    """
+
+    objective: "Fraction | None" = None
+    x: "tuple[Fraction, ...] | None" = None
+    row_duals: "tuple[Fraction, ...] | None" = None
+    ray: "tuple[Fraction, ...] | None" = None
+
+    def __repr__(self) -> str:
+        """Without the fractions, which may have more digits than Python will print."""
+        return "<Exact ray>" if self.objective is None else f"<Exact optimum near {float(self.objective)}>"
+
+
 @dataclass(kw_only=True, eq=False)
 class Result:
     """The answer of a solve, measured on the model as it was given.
@@ -145,6 +169,7 @@ class Result:
         integrator: How `stable` followed its differential equation: `euler` or `integrals`. None for the
             other methods.
         widened: Whether bounds were moved to remove a conflict of the size of rounding. A warning says where.
+        exact: After `exact=True`, the answer in fractions, or None if the proof was not finished.
     """
 
     status: Status
@@ -176,3 +201,4 @@ class Result:
     basis: Basis | None = field(default=None, repr=False)
     integrator: str | None = None
     widened: bool = False
+    exact: Exact | None = None

@@ -71,7 +71,7 @@ class SolveContext:
         self.algebra.deadline = self._started + (
             math.inf if options.time_limit is None else options.time_limit
         )
-        self.presolve_seconds = self.crossover_seconds = 0.0
+        self.presolve_seconds = self.crossover_seconds = self.exact_seconds = 0.0
         self.pivots, self.widened = 0, False
         self.history: list[Iteration] = []
         self.warnings: list[str] = []
@@ -233,6 +233,7 @@ class SolveContext:
                 "total": total,
                 "cholmod": self.algebra.seconds,
                 "crossover": self.crossover_seconds,
+                **({"exact": self.exact_seconds} if self.options.exact else {}),
             },
             history=self.history,
             warnings=(*relaxation_warning(int(np.count_nonzero(problem.integer))), *self.warnings),

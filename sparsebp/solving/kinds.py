@@ -31,10 +31,11 @@ def is_nonconvex(lp: Minimisation, context: SolveContext) -> bool:
 
 def require_linear_for_crossover(algebraic: Problem | None, options: Options) -> None:
     """`algebraic` is the problem as an LP or QP, or None if it is neither."""
-    if options.crossover != "on":
+    if options.crossover != "on" and not options.exact:
         return
+    subject = "exact" if options.exact else "crossover"
     if algebraic is None or (algebraic.Q is not None and minimisation(algebraic).Q is not None):
         kind = "a nonlinear" if algebraic is None else "a quadratic"
-        raise InputError(f"crossover needs a linear program: the optimum of {kind} one need not be a vertex")
+        raise InputError(f"{subject} needs a linear program: the optimum of {kind} one need not be a vertex")
     if options.needs_functions:
-        raise InputError("crossover does not follow step, slack_free, or an alpha for each variable")
+        raise InputError(f"{subject} does not follow step, slack_free, or an alpha for each variable")

@@ -52,6 +52,11 @@ class CleanUp:
                 break
         return Status.NUMERICAL_ERROR
 
+    @property
+    def culprit(self) -> int:
+        """After `infeasible`: the basic variable that cannot reach its bounds."""
+        return self._dual.culprit
+
     def farkas_multipliers(self) -> Vector:
         """After `infeasible`: the row of B⁻¹ whose basic variable cannot reach its bounds."""
         return self._dual.sign * self._tableau.inverse_row.values * self._form.prices[self._form.columns :]

@@ -1,6 +1,8 @@
 """What the records of an MPS file mean. docs/reference/formats.md states the rules."""
 
+import sys
 from dataclasses import dataclass, field
+from decimal import Context, Decimal
 from itertools import compress
 from typing import NamedTuple
 
@@ -16,6 +18,8 @@ from sparsebp.model.problem import Problem, relaxation_warning
 
 # Arrays of mps_scanner.RECORD, in the order of the file.
 Records = NDArray[np.void]
+# Twice the digits of a double, whatever precision the caller has set for its own decimals.
+_DECIMALS = Context(prec=34)
 
 
 class Quadratic(NamedTuple):
@@ -32,6 +36,7 @@ class MpsFile:
     """A file as it was scanned. The rows include those of type N."""
 
     name: str = ""
+    written_here: bool = False
     maximize: bool | None = None
     objective_name: str | None = None
     sections: dict[str, Records] = field(default_factory=dict)
@@ -198,9 +203,19 @@ def _row_bounds(file: MpsFile, rhs: Records) -> tuple[Vector, Vector]:
     file.warn("a range on a row of type N is ignored", ranges[free[rows]], file.row_names)
     _refuse(ranges[np.isinf(b[rows])], file.row_names, "row", "has a range but an infinite right-hand side")
     down = less[rows] | (equal[rows] & (width < 0))
-    lower[rows[down]] = b[rows[down]] - np.abs(width[down])
-    upper[rows[~down]] = b[rows[~down]] + np.abs(width[~down])
+    other = _sums(b[rows], np.where(down, -1, 1) * np.abs(width), in_decimal=not file.written_here)
+    lower[rows[down]], upper[rows[~down]] = other[down], other[~down]
     return lower, upper
+
+
+def _sums(first: Vector, second: Vector, in_decimal: bool) -> Vector:
+    """People mean 0.1 + 0.2 to be 0.3. A range that a program computed in doubles is added in doubles."""
+    sums = first + second
+    for k in np.flatnonzero(np.isfinite(sums) & ((first % 1 != 0) | (np.nan_to_num(second) % 1 != 0)) & in_decimal):
+        terms = [Decimal(repr(float(term))) for term in (first[k], second[k])]
+        if all(len(term.as_tuple().digits) <= sys.float_info.dig for term in terms):
+            sums[k] = float(_DECIMALS.add(*terms))
+    return sums
 
 
 def _of_types(bounds: Records, *types: str) -> Mask:

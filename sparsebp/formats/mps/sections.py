@@ -71,6 +71,7 @@ def parse_mps(text: bytes) -> Problem:
     file = _scan(text) if text.isascii() else _scan_typeset(text)
     if odd := names_with_signs(file.row_names + file.column_names) + _joined_fields(file):
         file.warnings.append(summary(SIGN_IN_NAME, [repr(name) for name in odd]))
+    file.written_here = bool(_WRITTEN_HERE.match(text))
     return build_problem(file)
 
 

@@ -1,17 +1,18 @@
 """The path of an LP or a convex QP, from the user's problem to the result."""
 
 from dataclasses import replace
+from time import perf_counter
 
 from sparsebp.base.arrays import Indices
 from sparsebp.checks.certificates import crossed_bound
 from sparsebp.checks.rounded_data import widened_to
 from sparsebp.model.basis import basis_of
-from sparsebp.model.problem import Minimisation, Problem
-from sparsebp.model.result import Result, Status
+from sparsebp.model.problem import Minimisation, Problem, lost_digits
+from sparsebp.model.result import Exact, Result, Status
 from sparsebp.reductions.standard.linear import Standardisation
 from sparsebp.solving.answer import Answer
 from sparsebp.solving.context import SolveContext
-from sparsebp.solving.convex.crossover import from_basis
+from sparsebp.solving.convex.crossover import cross_over, from_basis
 from sparsebp.solving.convex.magnitudes import report_ranges
 from sparsebp.solving.convex.pipeline import Standardise, optimise
 from sparsebp.solving.convex.polish import polish
@@ -33,10 +34,13 @@ def solve_linear(
     states, point = starting_basis_or_point(problem, context)
     if states is not None:
         context.options = replace(context.options, crossover="on")
-    wants_basis = context.options.crossover == "on"
+    wants_basis = context.options.crossover == "on" or context.options.exact
     answer = None if states is None else _reoptimised(lp, states, context)
     answer = answer or optimise(lp, context, point, standardise)
-    if answer.status == Status.INFEASIBLE:
+    exact = None
+    if context.options.exact:
+        answer, exact = _proved(problem, lp, answer, context)
+    if answer.status == Status.INFEASIBLE and exact is None:
         answer = despite_rounding(problem, lp, answer, lambda wider: optimise(wider, context), context)
         lp = widened_to(lp, answer.x) if context.widened else lp
     if wants_basis and answer.status == Status.OPTIMAL and answer.basis is None:
@@ -52,11 +56,25 @@ def solve_linear(
     result = context.result(
         problem, answer.status, answer.cause, answer.x, answer.y, answer.audit, answer.ray
     )
+    result.exact = exact
     if answer.pivoted:
         result.finished_by = "crossover"
     if wants_basis and answer.basis is not None:
         result.basis = basis_of(answer.basis, lp.c.size)
     return result
+
+
+def _proved(problem: Problem, lp: Minimisation, answer: Answer, context: SolveContext) -> tuple[Answer, Exact | None]:
+    # GMP takes longer to load than a small LP takes to solve.
+    from sparsebp.solving.proofs.exact import prove
+
+    if answer.status == Status.OPTIMAL and answer.basis is None:
+        answer = cross_over(lp, answer, context)
+    started = perf_counter()
+    context.warnings += lost_digits(problem)
+    proved = prove(lp, answer, context)
+    context.exact_seconds = perf_counter() - started
+    return proved
 
 
 def _reoptimised(lp: Minimisation, states: Indices, context: SolveContext) -> Answer | None:

@@ -1,0 +1,1 @@
+"""The simplex method in rational arithmetic, which proves a basis optimal or mends it."""
