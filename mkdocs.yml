@@ -69,6 +69,7 @@ nav:
       - how-to/choosing.md
       - how-to/statuses.md
       - how-to/resolving.md
+      - how-to/exact.md
       - how-to/large-models.md
       - how-to/mumps.md
       - how-to/derivatives.md

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from sparsebp.model.functions.derivative_check import check_derivatives
     from sparsebp.model.nonlinear import NonlinearProblem
     from sparsebp.model.problem import Problem
-    from sparsebp.model.result import Iteration, Result, Status
+    from sparsebp.model.result import Exact, Iteration, Result, Status
     from sparsebp.solving import solve
     from sparsebp.solving.analysis.ranging import ranging
     from sparsebp.solving.analysis.trajectory import trajectory
@@ -23,6 +23,7 @@ __version__ = "0.3.0"
 __all__ = [
     "Basis",
     "BasisStatus",
+    "Exact",
     "InputError",
     "Iteration",
     "NonlinearProblem",
@@ -46,6 +47,7 @@ _HOMES = {
     "BasisStatus": "model.basis",
     "ranging": "solving.analysis.ranging",
     "InputError": "base.errors",
+    "Exact": "model.result",
     "Iteration": "model.result",
     "NonlinearProblem": "model.nonlinear",
     "Problem": "model.problem",

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from sparsebp.peers.cross_check import CrossCheck
 
 FORMAT_VERSION = 1
+# A longer fraction would fill the screen.
+_LONGEST_SHOWN = 200
 _RESULT_KEYS = (
     *("status", "message", "objective", "method", "iterations", "primal_residual", "dual_residual"),
     *("gap", "tol", "analyses", "factorizations", "backend", "factor", "finished_by", "pivots"),
@@ -40,6 +42,10 @@ def as_json(
     }
     if result.explanation is not None:
         answer["explanation"] = asdict(result.explanation)
+    if "exact" in result.seconds:
+        from sparsebp.formats.solution import exact_summary
+
+        answer["exact"] = exact_summary(result)
     if check is not None:
         answer["cross_check"] = asdict(check)
     return json.dumps(_strict(answer), indent=2, allow_nan=False)
@@ -65,6 +71,8 @@ def as_text(
         lines["Residuals"] = (
             f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, gap {result.gap:.1e}"
         )
+    if "exact" in result.seconds:
+        lines["Exact"] = _proof(result)
     lines["Method"] = result.method
     if result.integrator is not None:
         lines["Integrator"] = result.integrator
@@ -87,6 +95,17 @@ def as_text(
 
         lines["Explanation"] = ("\n" + " " * 15).join(explanation_lines(matrices, result, result.explanation))
     return "\n".join(f"{label:<13}{text}" for label, text in lines.items())
+
+
+def _proof(result: Result) -> str:
+    from sparsebp.formats.solution import exact_summary
+
+    if (summary := exact_summary(result)) is None:
+        return "not proved"
+    value = summary["objective"] or result.status
+    if len(value) > _LONGEST_SHOWN:
+        value = f"a fraction of {len(value)} characters, which --json and --solution give"
+    return f"{value}, proved in {result.seconds['exact']:.3f} s"
 
 
 def _model(problem: Problem | NonlinearProblem) -> dict[str, Any]:

@@ -64,6 +64,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--repeat", type=int, default=1, metavar="N", help="keep the fastest of N short runs; default: 1")
     add("--threads", type=int, default=1, metavar="N", help="for each run; default: 1")
     add("--jobs", type=int, default=1, metavar="N", help="runs at a time on this machine; default: 1")
+    add("--exact", action="store_true", help="judge every solver on an LP against its proved answer")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
@@ -107,6 +108,7 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         tol=arguments.tol,
         threads=arguments.threads,
         repeat=arguments.repeat,
+        exact=arguments.exact,
         memory_limit=None if arguments.memory_limit is None else _bytes(arguments.memory_limit),
     )
 

@@ -40,6 +40,7 @@ EXAMPLES = {
 _KEYWORDS = (
     *("method", "transform", "integrator", "tau", "step", "alpha", "slack_free"),
     *("tol", "time_limit", "max_iterations", "threads", "factor", "presolve", "explain", "polish", "start"),
+    "exact",
 )
 
 
@@ -70,6 +71,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--no-presolve", dest="presolve", action="store_false", help="solve the model as it is written")
     add("--polish", action="store_true", help="end exactly on the optimal face, at one more factorization")
     add("--crossover", choices=CROSSOVERS, help="pivot to a vertex of an LP; default: auto, only if in doubt")
+    add("--exact", action="store_true", help="prove the answer of an LP in rational arithmetic")
     add("--start", metavar="FILE", help="begin from this solution file or MPS basis, matched by name")
     add("--solution", metavar="FILE", help="write the values and the duals to FILE")
     add("--basis", metavar="FILE.bas", help="write the optimal basis in MPS format; implies --crossover on")

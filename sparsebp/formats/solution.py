@@ -41,6 +41,8 @@ class Solution:
     finished_by: str = "interior"
     widened: bool = False
     basis: Basis | None = field(default=None, repr=False)
+    # The parsed JSON. Its fractions are read only by `check --exact`, which knows how long they may be.
+    document: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def in_order_of(self, row_names: list[str], column_names: list[str]) -> "Solution":
         """The same numbers in a model's order. Both must have the same names."""
@@ -75,6 +77,7 @@ def _positions(kind: str, listed: list[str], wanted: list[str]) -> list[int]:
 
 def write_solution(path: StrPath, problem: Problem | NonlinearProblem, result: Result) -> None:
     of_columns, of_rows = (result.basis.columns, result.basis.rows) if result.basis else ((), ())
+    exact = _exact_texts(problem, result)
     members = {
         "format_version": str(FORMAT_VERSION),
         "problem": _string(problem.name),
@@ -84,17 +87,46 @@ def write_solution(path: StrPath, problem: Problem | NonlinearProblem, result: R
         "objective": _number(result.objective),
         "tol": _number(result.tol),
         "columns": _table(
-            problem.column_names, of_columns, value=result.x, reduced_cost=result.reduced_costs
+            problem.column_names,
+            of_columns,
+            exact["columns"],
+            value=result.x,
+            reduced_cost=result.reduced_costs,
         ),
-        "rows": _table(problem.row_names, of_rows, activity=result.row_activities, dual=result.row_duals),
+        "rows": _table(
+            problem.row_names, of_rows, exact["rows"], activity=result.row_activities, dual=result.row_duals
+        ),
     }
     if result.widened:
         members["widened"] = "true"
     if result.ray is not None:
         names = problem.column_names if result.status == Status.UNBOUNDED else problem.row_names
-        members["ray"] = _table(names, value=result.ray)
+        members["ray"] = _table(names, (), exact["ray"], value=result.ray)
+    if result.exact is not None:
+        members["exact"] = json.dumps(exact_summary(result))
     body = ",\n".join(f'  "{key}": {text}' for key, text in members.items())
     write_atomically(path, f"{{\n{body}\n}}\n")
+
+
+def exact_summary(result: Result) -> dict[str, str | None] | None:
+    """The member `exact` of a solution file and of `solve --json`."""
+    if result.exact is None:
+        return None
+    from sparsebp.formats.exact import fraction_text
+
+    return {"objective": None if result.exact.objective is None else fraction_text(result.exact.objective)}
+
+
+def _exact_texts(problem: Problem | NonlinearProblem, result: Result) -> dict[str, dict[str, list[str]]]:
+    if result.exact is None:
+        return {"columns": {}, "rows": {}, "ray": {}}
+    from sparsebp.checks.rational import RationalModel
+    from sparsebp.formats.exact import exact_tables, fraction_text
+
+    return {
+        table: {key: list(map(fraction_text, numbers)) for key, numbers in vectors.items()}
+        for table, vectors in exact_tables(RationalModel(problem.algebraic()), result.exact).items()
+    }
 
 
 def _string(text: str) -> str:
@@ -110,11 +142,14 @@ def _number(value: float) -> str:
     return repr(float(value)) if math.isfinite(value) else "null"
 
 
-def _table(names: Sequence[str], statuses: Sequence[str] = (), **vectors: Vector) -> str:
+def _table(
+    names: Sequence[str], statuses: Sequence[str], exact: dict[str, list[str]], **vectors: Vector
+) -> str:
     template = '    {"name": %s' + "".join(f', "{key}": %s' for key in vectors)
-    template += ', "basis": "%s"}' if statuses else "}"
+    words = ({"basis": statuses} if statuses else {}) | exact
+    template += "".join(f', "{key}": "%s"' for key in words) + "}"
     numbers = (map(_number, vector.tolist()) for vector in vectors.values())
-    fields = map(_string, names), *numbers, *([statuses] if statuses else [])
+    fields = map(_string, names), *numbers, *words.values()
     lines = ",\n".join(template % entry for entry in zip(*fields, strict=True))
     return f"[\n{lines}\n  ]" if lines else "[]"
 
@@ -163,6 +198,7 @@ def _solution(document: Any) -> Solution:
         finished_by=finished_by,
         widened=document.get("widened") is True,
         basis=_read_basis(document["columns"], document["rows"]),
+        document=document,
     )
 
 

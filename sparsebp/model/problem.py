@@ -118,6 +118,10 @@ class Problem(BaseProblem):
         self._set_bounds(self.A.shape, row_lower, row_upper, lower, upper)
         self._set_labels(maximize, name, row_names, column_names, integer, warnings)
 
+    @property
+    def is_linear(self) -> bool:
+        return self.Q is None
+
     def algebraic(self) -> "Problem":
         return self
 
@@ -152,7 +156,9 @@ def lost_digits(problem: Problem) -> list[str]:
     for word in problem._long_numbers.decode().lower().replace("d", "e").split():
         if 0 < abs(value := float(word)) < INFINITE_BOUND and Decimal(word) != Decimal(repr(value)):
             shown = word if len(word) <= _SHOWN_DIGITS else f"{word[:_SHOWN_DIGITS]}..."
-            return [f"the file gives more digits than a double holds: exact arithmetic takes {shown} as {value}"]
+            return [
+                f"the file gives more digits than a double holds: exact arithmetic takes {shown} as {value}"
+            ]
     return []
 
 

@@ -16,8 +16,8 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
         problem: The model, which is left unchanged.
         method: `primal-dual` (the default), `stable`, `newton` or `dikin`.
         **options: Any of `tol`, `time_limit`, `max_iterations`, `start`, `threads`, `factor`, `log`,
-            `callback`, `presolve`, `polish`, `crossover`, `explain`, `transform`, `integrator`, `tau`,
-            `step`, `alpha` and `slack_free`. The manual's page on options describes each.
+            `callback`, `presolve`, `polish`, `crossover`, `explain`, `exact`, `transform`, `integrator`,
+            `tau`, `step`, `alpha` and `slack_free`. The manual's page on options describes each.
 
     Returns:
         The answer. Look at its `status` first, since a solve that fails raises nothing.

@@ -83,6 +83,8 @@ class SolveContext:
         # That of the first run of `stable`, and whether that run is a form that is slow without being stuck.
         self.integrator: str | None = None
         self.converges_linearly = False
+        # The paper's methods can jam at the bounds of a QP. For a .nl file, their form for NLPs is the retry.
+        self.retries_as_nlp = False
 
     @contextmanager
     def under_way(self) -> Iterator[None]:

@@ -88,10 +88,18 @@ class Solver:
             if algebraic and lp and convex and not context.options.needs_functions:
                 from sparsebp.solving.convex.linear import solve_linear
 
-                if context.options.presolve or not keeps_analysis:
-                    return solve_linear(algebraic, lp, context, Standardisation)
-                self._pattern = self._pattern or FixedPattern(algebraic.A.shape, self._algebra)
-                return solve_linear(algebraic, lp, context, self._pattern.standardise)
+                if keeps_analysis and not context.options.presolve:
+                    self._pattern = self._pattern or FixedPattern(algebraic.A.shape, self._algebra)
+                    return solve_linear(algebraic, lp, context, self._pattern.standardise)
+                context.retries_as_nlp = (
+                    context.method.from_paper and algebraic is not problem and lp.Q is not None
+                )
+                result = solve_linear(algebraic, lp, context, Standardisation)
+                if not (context.retries_as_nlp and context.stalled(result.status)):
+                    return result
+                context.warnings.append(
+                    f"{result.method} began again in its form for an NLP, from the file's start"
+                )
             functions = as_nonlinear(problem) if isinstance(problem, Problem) else problem
             if algebraic and lp and not convex:
                 context.warnings.append(NONCONVEX)

@@ -1,7 +1,8 @@
 """A sweep: each solver on each file, skipping what is stored already.
 
 A file passes through three kinds of job. A survey reads it and finds its size. If no answer is known for it,
-HiGHS gives a reference. Then each solver runs on it, and each row is stored as soon as it is judged.
+HiGHS gives a reference; with `exact`, a proof comes first and replaces any other.
+Then each solver runs on it, and each row is stored as soon as it is judged.
 """
 
 import hashlib
@@ -12,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from sparsebp.formats.file_names import model_suffix
 from sparsebp.peers.agreement import VERDICTS
@@ -24,7 +25,7 @@ from sparsebp.sweep.sets.instances import Instance, checksum
 from sparsebp.sweep.solvers import Solver
 from sparsebp.sweep.statistics import NOT_APPLICABLE
 from sparsebp.sweep.store import REFERENCES, append_record, append_row, read_rows, stored_records
-from sparsebp.sweep.workers.jobs import REFERENCE, Expected, Job, Reply, Settings
+from sparsebp.sweep.workers.jobs import PROVED, REFERENCE, Expected, Job, Reply, Settings
 
 _FILE_FIELDS = ("rows", "columns", "nonzeros", "nonlinear", "versions", "hardware")
 
@@ -128,17 +129,24 @@ class Sweep:
             file.survey = reply
             shape = (reply["rows"], reply["columns"]) if "rows" in reply else None
             file.job = replace(job, shape=shape, expected=reply.get("expected", job.expected))
-            if _lacks_reference(file) and job.sha256 not in self._references:
-                self._waiting.appendleft((file, replace(file.job, task="reference")))
-                return []
         elif reply["status"] in (*VERDICTS, "no_optimum"):
-            self._keep_reference(
-                job, Expected(reply["status"], reply["objective"], reply["source"], REFERENCE)
-            )
-        if _lacks_reference(file) and (found := self._references.get(job.sha256)):
+            source = (PROVED, "") if job.task == "proof" else (reply["source"], REFERENCE)
+            self._keep_reference(job, Expected(reply["status"], reply["objective"], *source))
+        found = self._references.get(job.sha256)
+        is_lp = file.survey.get("nonlinear") is False and not file.survey["quadratic"]
+        proved = job.settings.exact and found is not None and found["source"] == PROVED
+        task: Literal["proof", "reference"] | None = None
+        if job.task == "survey" and job.settings.exact and is_lp and not proved:
+            task = "proof"
+        elif job.task != "reference" and _lacks_reference(file) and found is None:
+            task = "reference"
+        if task is not None:
+            self._waiting.appendleft((file, replace(file.job, task=task)))
+            return []
+        if found is not None and (proved or _lacks_reference(file)):
             objective = math.nan if found["objective"] is None else found["objective"]
             expected = Expected(found["status"], objective, found["source"], found.get("solver", REFERENCE))
-            if file.job.expected.status in ("", expected.status):
+            if proved or file.job.expected.status in ("", expected.status):
                 file.job = replace(file.job, expected=expected)
         return self._start_runs(file)
 

@@ -75,7 +75,16 @@ def test_statuses_and_exit_codes():
 
 
 def test_json_keys(capfd):
-    main(["solve", str(ROOT / "tests/cases/both-infeasible.mps"), "--json", "--cross-check", "--explain"])
+    main(
+        [
+            "solve",
+            str(ROOT / "tests/cases/both-infeasible.mps"),
+            "--json",
+            "--cross-check",
+            "--explain",
+            "--exact",
+        ]
+    )
     assert listed(section("reference/output.md", "JSON")) == set(json.loads(capfd.readouterr().out))
 
 

@@ -42,14 +42,15 @@ class Tableau:
         self.basic[row], self.nonbasic[column] = self.nonbasic[column], self.basic[row]
 
 
-def solve_exactly(problem):
-    """The true status and optimum of an LP."""
+def solve_exactly(problem, decimal=False):
+    """The true status and optimum of an LP. With `decimal`, a double stands for its shortest decimal."""
+    exact = (lambda value: Fraction(repr(float(value)))) if decimal else Fraction
     assert problem.Q is None
     costs = -problem.c if problem.maximize else problem.c
-    entries, factors = zip(*(_whole(row) for row in (*problem.A.toarray(), costs)), strict=True)
+    entries, factors = zip(*(_whole(row, exact) for row in (*problem.A.toarray(), costs)), strict=True)
     factors = [1] * costs.size + list(factors[:-1])
-    lower = _bounds((*problem.lower, *problem.row_lower), factors)
-    upper = _bounds((*problem.upper, *problem.row_upper), factors)
+    lower = _bounds((*problem.lower, *problem.row_lower), factors, exact)
+    upper = _bounds((*problem.upper, *problem.row_upper), factors, exact)
     if any(low > high for low, high in zip(lower, upper, strict=True)):
         return Answer("infeasible")
     values = [min(max(Fraction(0), lower[j]), upper[j]) for j in range(costs.size)]
@@ -58,20 +59,20 @@ def solve_exactly(problem):
     if status != "optimal":
         return Answer(status)
     x = values[: costs.size]
-    linear = sum(Fraction(cost) * value for cost, value in zip(problem.c, x, strict=True))
-    return Answer(status, linear + Fraction(problem.offset), x)
+    linear = sum(exact(cost) * value for cost, value in zip(problem.c, x, strict=True))
+    return Answer(status, linear + exact(problem.offset), x)
 
 
-def _whole(row):
-    """The row times the power of two that makes it whole, and that power."""
-    ratios = [float(entry).as_integer_ratio() for entry in row]
-    factor = max((below for _, below in ratios), default=1)
+def _whole(row, exact):
+    """The row times the least factor that makes it whole, and that factor."""
+    ratios = [exact(entry).as_integer_ratio() for entry in row]
+    factor = math.lcm(*(below for _, below in ratios))
     return [above * (factor // below) for above, below in ratios], factor
 
 
-def _bounds(sides, factors):
+def _bounds(sides, factors, exact):
     pairs = zip(sides, factors, strict=True)
-    return [Fraction(side) * factor if math.isfinite(side) else float(side) for side, factor in pairs]
+    return [exact(side) * factor if math.isfinite(side) else float(side) for side, factor in pairs]
 
 
 def _iterate(tableau, values, lower, upper):

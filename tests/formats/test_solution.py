@@ -32,7 +32,7 @@ VERSION_1 = """\
 def result(**changes):
     vectors = {"x": [1 / 3, 5e-324], "reduced_costs": [0, 1], "row_activities": [1], "row_duals": [-2]}
     fields = {"status": Status.OPTIMAL, "method": "stable", "objective": 0.1 + 0.2, "tol": 1e-7, "ray": None}
-    fields |= {"finished_by": "interior", "basis": None, "widened": False}
+    fields |= {"finished_by": "interior", "basis": None, "widened": False, "exact": None}
     return SimpleNamespace(**fields | {key: np.array(v, float) for key, v in vectors.items()} | changes)
 
 

@@ -211,7 +211,9 @@ def _row_bounds(file: MpsFile, rhs: Records) -> tuple[Vector, Vector]:
 def _sums(first: Vector, second: Vector, in_decimal: bool) -> Vector:
     """People mean 0.1 + 0.2 to be 0.3. A range that a program computed in doubles is added in doubles."""
     sums = first + second
-    for k in np.flatnonzero(np.isfinite(sums) & ((first % 1 != 0) | (np.nan_to_num(second) % 1 != 0)) & in_decimal):
+    for k in np.flatnonzero(
+        np.isfinite(sums) & ((first % 1 != 0) | (np.nan_to_num(second) % 1 != 0)) & in_decimal
+    ):
         terms = [Decimal(repr(float(term))) for term in (first[k], second[k])]
         if all(len(term.as_tuple().digits) <= sys.float_info.dig for term in terms):
             sums[k] = float(_DECIMALS.add(*terms))

@@ -64,7 +64,9 @@ def solve_linear(
     return result
 
 
-def _proved(problem: Problem, lp: Minimisation, answer: Answer, context: SolveContext) -> tuple[Answer, Exact | None]:
+def _proved(
+    problem: Problem, lp: Minimisation, answer: Answer, context: SolveContext
+) -> tuple[Answer, Exact | None]:
     # GMP takes longer to load than a small LP takes to solve.
     from sparsebp.solving.proofs.exact import prove
 

@@ -42,7 +42,9 @@ def optimise(
             if _is_settled(answer, context) or (not context.may_pivot(lp) and separation.exists()):
                 break
         assert answer is not None
-        if _is_open(answer, context) and (separation.exists() or answer.failed):
+        if _is_open(answer, context) and (
+            separation.exists() or (answer.failed and not context.retries_as_nlp)
+        ):
             answer = _retried(separation, answer, context)
         return answer.unless_doubtful(lp, context.tol)
     except (OutOfTime, KeyboardInterrupt) as stop:

@@ -41,7 +41,11 @@ def prove(lp: Minimisation, answer: Answer, context: SolveContext) -> tuple[Answ
                 return _adopted(lp, simplex, verdict, answer, context)
             cause = "the last basis failed its check"
         except (OutOfTime, KeyboardInterrupt) as stop:
-            cause = "it was interrupted" if status_after(stop) == Status.INTERRUPTED else "the time limit was reached"
+            cause = (
+                "it was interrupted"
+                if status_after(stop) == Status.INTERRUPTED
+                else "the time limit was reached"
+            )
         except (MemoryError, OverflowError):
             cause = "its numbers are too large to hold"
     context.warnings.append(f"there is no exact proof, since {cause}")
@@ -78,7 +82,10 @@ def _adopted(
     n, status, sense = lp.A.columns, verdict.status, int(context.sense)
     x = _fractions(simplex.x.values[:n], simplex.x.scale) if status != Status.INFEASIBLE else None
     if verdict.ray is None:
-        total = simplex.cost[:n] @ np.array(simplex.x.values[:n], object) + decimals(np.array([lp.offset]))[0] * simplex.x.scale
+        total = (
+            simplex.cost[:n] @ np.array(simplex.x.values[:n], object)
+            + decimals(np.array([lp.offset]))[0] * simplex.x.scale
+        )
         (objective,) = _fractions([total], sense * simplex.x.scale)
         duals = _fractions(simplex.z.values[n:], sense * simplex.z.scale)
         exact = Exact(objective=objective, x=x, row_duals=duals)
@@ -98,7 +105,9 @@ def _adopted(
             if simplex.z.values[j]:
                 simplex.states[j] = UPPER if simplex.z.values[j] < 0 else LOWER
     if answer.status in _VERDICTS and answer.status != status:
-        context.warnings.append(f"within the tolerances the model is {answer.status}, but exactly it is {status}")
+        context.warnings.append(
+            f"within the tolerances the model is {answer.status}, but exactly it is {status}"
+        )
     context.say(f"Exact: proved {status}, with {simplex.pivots} pivots in rational arithmetic")
     return proved, exact
 

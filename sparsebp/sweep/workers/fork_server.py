@@ -19,7 +19,7 @@ from sparsebp.sweep.build import build
 from sparsebp.sweep.workers.isolation import Allow, isolated
 from sparsebp.sweep.workers.jobs import Job, Reply
 from sparsebp.sweep.workers.measuring import measure
-from sparsebp.sweep.workers.preparation import reference, survey, unpack
+from sparsebp.sweep.workers.preparation import proof, reference, survey, unpack
 from sparsebp.sweep.workers.warming import load_everything
 
 _PACKAGES = ("numpy", "scipy", "scikit-sparse", "cvxopt", "highspy", "casadi", "piqp")
@@ -51,7 +51,7 @@ def _answer(job: Job, scratch: Path, owner: Connection) -> Reply:
     def work(allow: Allow) -> Reply:
         if job.task == "run":
             return measure(job, path, scratch / "toy.mps", allow)
-        return survey(job, path) if job.task == "survey" else reference(job, path)
+        return {"survey": survey, "proof": proof, "reference": reference}[job.task](job, path)
 
     if not path.exists() and (failure := isolated(lambda _: unpack(job, path), untimed_limit, memory, owner)):
         return failure

@@ -10,6 +10,8 @@ from sparsebp.sweep.solvers import Solver
 Reply = dict[str, Any]
 # In place of a solver's label: HiGHS with crossover, which gives the first reference for a file.
 REFERENCE = "reference"
+# The source of an exact answer.
+PROVED = "proved in rational arithmetic"
 # Untimed work gets so many time limits, and at least so many seconds: generous, as they only end a hang.
 _UNTIMED_FACTOR, _UNTIMED_SECONDS = 5, 60.0
 
@@ -22,6 +24,8 @@ class Settings:
     repeat: int = 1
     # In bytes. None leaves it to the worker's machine.
     memory_limit: float | None = None
+    # Whether each LP is judged against its proved answer.
+    exact: bool = False
 
     @property
     def untimed_limit(self) -> float:
@@ -48,9 +52,12 @@ class Expected:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """A `survey` finds a model's size and its entry in the catalogue. A `reference` asks HiGHS."""
+    """A `survey` finds a model's size and its entry in the catalogue. A `reference` asks HiGHS.
 
-    task: Literal["survey", "reference", "run"]
+    A `proof` finds the exact answer of an LP.
+    """
+
+    task: Literal["survey", "proof", "reference", "run"]
     path: str
     sha256: str
     suffix: str

@@ -65,6 +65,17 @@ def reference(job: Job, path: Path) -> Reply:
     return {"status": answer.status, "objective": answer.objective, "source": source}
 
 
+def proof(job: Job, path: Path) -> Reply:
+    """A model that is infeasible only by the rounding of its data is none to judge floating point by."""
+    problem, limit = sparsebp.read(path), job.settings.untimed_limit
+    result = sparsebp.solve(problem, exact=True, time_limit=limit)
+    if result.exact is None or (
+        result.status == "infeasible" and sparsebp.solve(problem, time_limit=limit).widened
+    ):
+        return {"status": "unproved"}
+    return {"status": str(result.status), "objective": result.objective}
+
+
 def _unreadable(error: InputError) -> Reply:
     return {
         "status": "unreadable",

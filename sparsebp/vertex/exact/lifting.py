@@ -52,26 +52,33 @@ class IntegerSystem:
                 self.lu.lift(transposed, i, j, self._digits, residual, x)
                 residual = residual[1:]
             digits, modulus = np.concatenate((digits, new)), mpz(prime) ** wanted
-            if denominator := _denominator(_numbers((digits @ weights)[:, None], prime)[0], modulus):
-                numerators, denominator = _fractions(_numbers(digits, prime), denominator, modulus)
-                left = [entry * denominator for entry in b]
-                subtract_product(self._matrices[transposed], self._table, numerators, left)
-                if denominator and not any(left):
+            if denominator := _denominator(
+                _numbers((digits @ weights)[:, None], prime, self._heed_limits)[0], modulus
+            ):
+                numerators, denominator = _fractions(
+                    _numbers(digits, prime, self._heed_limits), denominator, modulus, self._heed_limits
+                )
+                if denominator and self._solves(numerators, [entry * denominator for entry in b], transposed):
                     return numerators, denominator
             wanted = int(_GROWTH * wanted) + 1
+
+    def _solves(self, x: list[Any], b: list[Any], transposed: bool) -> bool:
+        subtract_product(self._matrices[transposed], self._table, x, b)
+        return not any(b)
 
 
 def _digits(integers: list[Any], base: int) -> np.ndarray:
     """Row k holds digit k of each integer, with the integer's sign."""
     given = np.array(integers, object)
-    left, rows = np.abs(given), []
+    left = np.abs(given)
+    rows: list[np.ndarray] = []
     while not rows or left.any():
         rows.append((left % base).astype(np.int64))
         left //= base
     return np.array(rows) * np.where(given < 0, -1, 1)
 
 
-def _numbers(digits: np.ndarray, base: int) -> np.ndarray:
+def _numbers(digits: np.ndarray, base: int, heed_limits: Callable[[], None]) -> np.ndarray:
     """The inverse of `_digits`. Neighbours are joined in pairs, so that most products are short."""
     power = mpz(base)
     while digits.dtype != object or len(digits) > 1:
@@ -80,6 +87,7 @@ def _numbers(digits: np.ndarray, base: int) -> np.ndarray:
         elif len(digits) == 1:
             return digits[0].astype(object)
         else:
+            heed_limits()
             joined = digits[::2].copy()
             joined[: len(digits) // 2] += digits[1::2] * (power if digits.dtype == object else int(power))
             digits, power = joined, power * power
@@ -100,15 +108,20 @@ def _denominator(residue: Any, modulus: Any) -> Any:
     return abs(d) if d == 1 else 0
 
 
-def _fractions(residues: np.ndarray, denominator: Any, modulus: Any) -> tuple[list[Any], Any]:
-    """The numerators, and `denominator` times the small factors that cancelled in the combination."""
+def _fractions(
+    residues: np.ndarray, denominator: Any, modulus: Any, heed_limits: Callable[[], None]
+) -> tuple[list[Any], Any]:
+    """The numerators, and `denominator` times the factors that cancelled in the combination; 0 on failure."""
     half, short = modulus >> 1, modulus >> _SPARE_BITS
-    while True:
-        numerators = (residues * denominator + half) % modulus - half
-        long = np.flatnonzero(np.abs(numerators) > short)
-        if not long.size:
-            return numerators.tolist(), denominator
-        factor = _denominator(numerators[long[0]], modulus)
-        if factor <= 1 or denominator * factor > short:
-            return numerators.tolist(), 0
-        denominator *= factor
+    numerators: list[Any] = []
+    for residue in residues.tolist():
+        heed_limits()
+        numerator = (residue * denominator + half) % modulus - half
+        if abs(numerator) > short:
+            factor = _denominator(numerator, modulus)
+            if factor <= 1 or (denominator := denominator * factor) > short:
+                return [], 0
+            numerators = [entry * factor for entry in numerators]
+            numerator = (numerator * factor + half) % modulus - half
+        numerators.append(numerator)
+    return numerators, denominator

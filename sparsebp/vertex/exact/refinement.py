@@ -4,8 +4,8 @@ With x and z the exact values and reduced costs of a basis, the LP
 
     min Δ_d zᵀd,   [A, -I] d = 0,   Δ_p (lower - x) ≤ d ≤ Δ_p (upper - x)
 
-has the same optimal bases as the model. The factors Δ magnify the largest violations to 1, so that the simplex
-methods in floating point see them, and remove them with pivots that cost far less than exact ones.
+has the same optimal bases as the model. The factors Δ magnify the largest violations to 1, so that the
+simplex methods in floating point see them, and remove them with pivots that cost far less than exact ones.
 """
 
 import numpy as np
@@ -25,13 +25,18 @@ _PIVOTS_PER_LINE, _SPARE_PIVOTS = 5, 1000
 
 
 def refined(form: SimplexForm, exact: ExactSimplex) -> tuple[Status, Indices, int | None]:
-    """What floating point claims, its basis, and the variable that cannot be made feasible if there is one."""
+    """What floating point claims, its basis, and any variable that cannot be made feasible."""
     x = np.array(exact.x.values, object)
-    below, above = (_rounded(side * exact.x.scale - x, exact.x.scale) / form.units for side in (exact.lower, exact.upper))
+    below, above = (
+        _rounded(side * exact.x.scale - x, exact.x.scale) / form.units for side in (exact.lower, exact.upper)
+    )
     below[~exact.has_lower], above[~exact.has_upper] = -np.inf, np.inf
     violation = max(below.max(), -above.min())
     size = violation if violation > 0 else 1.0
-    form.lower[:], form.upper[:] = (np.where(exact.has_lower, np.maximum(below / size, -_FAR), -np.inf)), (np.where(exact.has_upper, np.minimum(above / size, _FAR), np.inf))
+    form.lower[:], form.upper[:] = (
+        (np.where(exact.has_lower, np.maximum(below / size, -_FAR), -np.inf)),
+        (np.where(exact.has_upper, np.minimum(above / size, _FAR), np.inf)),
+    )
     z = _rounded(np.array(exact.z.values, object), exact.z.scale) / form.prices
     form.cost[:] = np.clip(z / (np.abs(z[exact.attractive(exact.z)]).max(initial=0) or 1), -_FAR, _FAR)
     tableau, simplex = form.tableau, CleanUp(form)

@@ -1,9 +1,9 @@
-"""A basis of  min cᵀx, [A, -I] x = 0, lower ≤ x ≤ upper  in rational arithmetic, and the primal simplex method.
+"""The primal simplex method for  min cᵀx, [A, -I] x = 0, lower ≤ x ≤ upper,  in rational arithmetic.
 
 Each number of the model stands for the shortest decimal that gives its double. While bounds are violated, the
-cost is the sum of the violations, whose optimal duals are a Farkas ray. Every pivot factors anew, since few are
-needed from a basis that is optimal in floating point. After a run of steps of length 0 the variables are chosen
-by least index, which cannot cycle (Bland, 1977).
+cost is the sum of the violations, whose optimal duals are a Farkas ray. Every pivot factors anew, since few
+are needed from a basis that is optimal in floating point. After a run of steps of length 0 the variables are
+chosen by least index, which cannot cycle (Bland, 1977).
 """
 
 import math
@@ -26,7 +26,7 @@ _STALLING = 20
 
 
 class Verdict(NamedTuple):
-    """`ray` is a direction of the variables if the LP is unbounded, and multipliers of the rows if infeasible."""
+    """`ray` is a direction if the LP is unbounded, and multipliers of the rows if it is infeasible."""
 
     status: Status
     ray: Scaled | None = None
@@ -66,7 +66,9 @@ class ExactSimplex:
             self._repairs += 1
         at_upper = self.has_upper & ((states == UPPER) | ~self.has_lower)
         states[:] = np.select([states == BASIC, at_upper, self.has_lower], [BASIC, UPPER, LOWER], FREE)
-        self.x = self._completed(np.where(states == LOWER, self.lower, np.where(states == UPPER, self.upper, ZERO)))
+        self.x = self._completed(
+            np.where(states == LOWER, self.lower, np.where(states == UPPER, self.upper, ZERO))
+        )
         self._z: Scaled | None = None
 
     @property
