@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -114,14 +113,43 @@ def as_matrix(name: str, values: Any, columns: int) -> sp.csc_array:
 
 def as_sparse(name: str, values: Any, columns: int) -> Sparse:
     """As `as_matrix`, for the kernels. It is a copy, since a callback could edit the user's arrays."""
-    if isinstance(values, sp.csc_array) and values.shape[1] == columns == np.size(values.indptr) - 1:
-        # Arrays of other types are refused here, and converted below.
-        with suppress(ValueError, TypeError):
-            arrays = map(np.array, (values.indptr, values.indices, values.data))
-            if (copy := Sparse(values.shape[0], *arrays)).is_canonical():
-                return copy
+    is_csc = isinstance(values, sp.csc_array | sp.csc_matrix) and values.shape[1] == columns
+    if is_csc and (copy := _plain_sparse(values, values.shape[0], columns)) is not None:
+        return copy
     matrix = as_matrix(name, values, columns)
     return Sparse(matrix.shape[0], matrix.indptr, matrix.indices, matrix.data)
+
+
+def as_entries(
+    name: str, values: Any, vector_is_column: bool = False
+) -> tuple[tuple[int, int], np.ndarray, np.ndarray, Vector]:
+    """The shape of a matrix, and the rows, columns and values of its nonzeros."""
+    if not sp.issparse(values) or values.ndim == 1:
+        try:
+            dense = real_array(values.toarray() if sp.issparse(values) else values)
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be a matrix of real numbers") from None
+        if dense.ndim > 2:
+            raise InputError(f"{name} must be a matrix, but has shape {dense.shape}")
+        if dense.ndim < 2:
+            dense = dense.reshape((-1, 1) if vector_is_column else (1, -1))
+        i, j = dense.nonzero()
+        if not np.isfinite(data := dense[i, j]).all():
+            raise InputError(f"{name} holds a NaN or an infinite entry")
+        return (dense.shape[0], dense.shape[1]), i, j, data
+    if values.format == "csr" and (by_rows := _plain_sparse(values, *values.shape[::-1])) is not None:
+        return values.shape, by_rows.entry_columns(), by_rows.indices, by_rows.data
+    matrix = as_sparse(name, values, values.shape[1])
+    return values.shape, matrix.indices, matrix.entry_columns(), matrix.data
+
+
+def _plain_sparse(values: Any, rows: int, columns: int) -> Sparse | None:
+    """A copy of a compressed matrix whose arrays need no conversion."""
+    try:
+        copy = Sparse(rows, np.array(values.indptr), np.array(values.indices), np.array(values.data))
+    except (ValueError, TypeError):
+        return None
+    return copy if copy.columns == columns and copy.is_canonical() else None
 
 
 def as_symmetric(name: str, values: Any, size: int) -> Sparse | None:

@@ -1,11 +1,12 @@
 # cython: language_level=3
 """The quick way through `arrays.py`, for a vector that needs no conversion."""
 
+from libc.float cimport DBL_MAX
 from libc.math cimport fabs
 
 from sparsebp.base.pointers cimport (
     NPY_DOUBLE, PyArray_CheckExact, PyArray_DATA, PyArray_DIM, PyArray_ISCARRAY_RO, PyArray_NDIM, PyArray_TYPE,
-    PyArrayObject, new_reals, start_numpy,
+    PyArrayObject, filled_reals, new_reals, start_numpy,
 )
 
 start_numpy()
@@ -14,8 +15,14 @@ start_numpy()
 def plain_copy(values, size, double infinity, double huge):
     """A copy of a contiguous vector of doubles, each of them `infinity` or smaller than `huge` in magnitude.
 
+    With a `size`, one such number stands for all, and None for a nonzero `infinity`. The result is
     None for anything else, or for another size than `size`, if that is given.
     """
+    cdef double* out
+    if values is None and infinity != 0:
+        values = infinity
+    if size is not None and (isinstance(values, float) or type(values) is int):
+        return filled_reals(size, values, &out) if abs(values) < min(huge, DBL_MAX) or values == infinity else None
     if not PyArray_CheckExact(values):
         return None
     cdef PyArrayObject* array = <PyArrayObject*> values
@@ -26,7 +33,6 @@ def plain_copy(values, size, double infinity, double huge):
     if not PyArray_ISCARRAY_RO(array) or (size is not None and size != length):
         return None
     cdef const double* given = <const double*> PyArray_DATA(array)
-    cdef double* out
     copy = new_reals(length, &out)
     for k in range(length):
         if not (fabs(given[k]) < huge or given[k] == infinity):

@@ -1,6 +1,6 @@
 """Proofs that an LP or QP is infeasible or unbounded, and their verification, whatever the model's units."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -28,6 +28,9 @@ class Proof:
     faults: Vector
     margin: float
     least_margin: float = MARGIN
+    # Of a Farkas ray: by how much the bounds conflict, and the size of the terms of each multiplier.
+    gain: float = 0.0
+    terms: Vector = field(default_factory=lambda: np.zeros(0))
 
     @property
     def holds(self) -> bool:
@@ -67,7 +70,9 @@ def prove_infeasible(lp: Minimisation, y: Vector) -> Proof:
     bounds[wrong] = 0
     faults = np.divide(np.abs(multipliers), terms, out=np.zeros(terms.size), where=wrong)
     dropped = _dropped(lp.A.tdot(y), terms[y.size :])
-    return _proof(faults, bilinear(multipliers, bounds), terms.dot(np.abs(bounds)), dropped)
+    proof = _proof(faults, gain := bilinear(multipliers, bounds), terms.dot(np.abs(bounds)), dropped)
+    proof.gain, proof.terms = gain, terms
+    return proof
 
 
 def prove_improving(lp: Minimisation, ray: Vector, least_gain: float = 0.0) -> Proof:

@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from sparsebp.base.arrays import Vector
 from sparsebp.base.vectors import times, total, worst
 from sparsebp.checks.measures import measure, measure_linearised
 from sparsebp.checks.tolerances import (
     BARE_RESIDUAL,
     NEGLIGIBLE_MULTIPLIER,
+    ROUNDING,
     STORAGE_ROUNDING,
     feasibility_tolerance,
 )
@@ -76,6 +79,15 @@ def audit(lp: Minimisation, x: Vector, y: Vector, tol: float) -> Audit:
     return Audit(
         f, values, z, primal, dual, times(share, gaps), scales, share * whole, STORAGE_ROUNDING * terms, bare
     )
+
+
+def dual_bound(lp: Minimisation, y: Vector) -> float:
+    """The bound on an LP's optimum that y proves: the sum of each multiplier times its own bound."""
+    y = lp.signed(y)
+    z, terms = lp.c - lp.A.tdot(y), np.abs(lp.c) + lp.A.magnitudes().tdot(np.abs(y))
+    multipliers = np.concatenate((y, np.where(np.abs(z) > ROUNDING * terms, z, 0.0)))
+    used = multipliers.nonzero()[0]
+    return lp.offset + float(multipliers[used] @ np.where(multipliers > 0, *lp.sides())[used])
 
 
 def audit_linearised(

@@ -40,7 +40,7 @@ EXAMPLES = {
 _KEYWORDS = (
     *("method", "transform", "integrator", "tau", "step", "alpha", "slack_free"),
     *("tol", "time_limit", "max_iterations", "threads", "factor", "presolve", "explain", "polish", "start"),
-    "exact",
+    *("exact", "cutoff"),
 )
 
 
@@ -66,6 +66,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--tol", type=float, metavar="X", help="relative tolerance; the default depends on the method")
     add("--time-limit", type=float, metavar="SECONDS", help="stop after this long, reading not counted")
     add("--max-iterations", type=int, metavar="N", help="stop after N iterations")
+    add("--cutoff", type=float, metavar="X", help="stop once the optimum is known to be worse than X")
     add("--threads", type=int, metavar="N", help="for the factorization; default: all that are allowed")
     add("--factor", choices=FACTORS, help="cholmod: CHOLMOD alone; mumps: across MPI ranks; default: auto")
     add("--no-presolve", dest="presolve", action="store_false", help="solve the model as it is written")

@@ -18,6 +18,7 @@ EXIT_CODES = {
     "unbounded": 4,
     "time_limit": 5,
     "iteration_limit": 5,
+    "cutoff": 5,
     "numerical_error": 6,
     "interrupted": INTERRUPTED,
 }

@@ -54,6 +54,12 @@ class LinearAlgebra:
     _explained: set[str] = field(default_factory=set)
     # A matrix listed here outlasts the solve, and its plan is kept with it; None until that is made.
     plans: dict[Sparse, Any] = field(default_factory=dict)
+    # If it is `lasting`, the system of an NLP is kept too.
+    lasting: bool = False
+    system: Any = None
+
+    def forget_analyses(self) -> None:
+        self.plans, self.system = {}, None
 
     @property
     def backend_name(self) -> str:

@@ -36,6 +36,7 @@ _NUMBERS: dict[str, tuple[tuple[type, ...], Callable[[Any], bool], str]] = {
     "step": (_REAL, lambda v: 0 < v < math.inf, "a positive number"),
     "tol": (_REAL, lambda v: 0 < v < 1, "a number between 0 and 1"),
     "time_limit": (_REAL, lambda v: v >= 0, "a number of seconds, 0 or more"),
+    "cutoff": (_REAL, lambda v: v == v, "a number"),
     "max_iterations": (_WHOLE, lambda v: v >= 0, "a whole number, 0 or more"),
     "threads": (_WHOLE, lambda v: v >= 1, "a whole number, 1 or more"),
 }
@@ -57,6 +58,8 @@ class Options:
     tol: float | None = None
     time_limit: float | None = None
     max_iterations: int | None = None
+    # The solve of an LP or convex QP ends once the optimum is known to be worse than this.
+    cutoff: float | None = None
     threads: int | None = None
     presolve: bool = True
     explain: bool = False
@@ -82,7 +85,7 @@ class Options:
         _choice("method", self.method, METHODS)
         _choice("crossover", self.crossover, CROSSOVERS)
         _choice("factor", self.factor, FACTORS)
-        for name in ("tol", "time_limit", "max_iterations", "threads"):
+        for name in ("tol", "time_limit", "max_iterations", "cutoff", "threads"):
             if (value := getattr(self, name)) is not None:
                 _number(name, value)
         for name in ("presolve", "explain", "slack_free", "polish", "exact"):

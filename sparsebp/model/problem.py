@@ -130,6 +130,9 @@ class Problem(BaseProblem):
         return f"<Problem {self.name!r}: {rows} rows, {columns} columns, {self.A.nnz} nonzeros>"
 
 
+_ARGUMENTS = tuple(inspect.signature(Problem).parameters)
+
+
 def require_labels(problem: BaseProblem, rows: int, columns: int) -> None:
     """After a row or column has been cut out or added, the old names would label the wrong numbers."""
     require_size("row_names", problem.row_names, rows)
@@ -143,7 +146,7 @@ def relaxation_warning(count: int) -> list[str]:
 
 def rebuilt(problem: Problem, **changes: Any) -> Problem:
     """A copy, validated anew, since users edit the arrays."""
-    arguments = {name: getattr(problem, name) for name in inspect.signature(Problem).parameters}
+    arguments = {name: getattr(problem, name) for name in _ARGUMENTS}
     copy = Problem(**arguments | changes)
     copy._long_numbers = problem._long_numbers
     return copy

@@ -26,6 +26,7 @@ class Status(StrEnum):
         ITERATION_LIMIT: The iteration limit was reached.
         NUMERICAL_ERROR: The method could get no further.
         INTERRUPTED: Ctrl-C or the callback stopped the solve.
+        CUTOFF: The optimum, if there is one, is worse than the option `cutoff`.
     """
 
     OPTIMAL = "optimal"
@@ -36,6 +37,7 @@ class Status(StrEnum):
     ITERATION_LIMIT = "iteration_limit"
     NUMERICAL_ERROR = "numerical_error"
     INTERRUPTED = "interrupted"
+    CUTOFF = "cutoff"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -170,6 +172,8 @@ class Result:
             other methods.
         widened: Whether bounds were moved to remove a conflict of the size of rounding. A warning says where.
         exact: After `exact=True`, the answer in fractions, or None if the proof was not finished.
+        row_violations: After `relax`, how far each activity lies above its upper bound, or, if negative,
+            below its lower one. Otherwise None.
     """
 
     status: Status
@@ -202,3 +206,4 @@ class Result:
     integrator: str | None = None
     widened: bool = False
     exact: Exact | None = None
+    row_violations: Vector | None = field(default=None, repr=False)

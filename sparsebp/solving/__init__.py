@@ -4,9 +4,10 @@ from typing import Any
 
 from sparsebp.base.errors import InputError
 from sparsebp.model.nonlinear import NonlinearProblem
+from sparsebp.model.options import parse_options
 from sparsebp.model.problem import Problem
 from sparsebp.model.result import Result
-from sparsebp.solving.solver import solve_once
+from sparsebp.solving.routes import Routes
 
 
 def solve(problem: Problem | NonlinearProblem, method: str | None = None, **options: Any) -> Result:
@@ -15,9 +16,10 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
     Args:
         problem: The model, which is left unchanged.
         method: `primal-dual` (the default), `stable`, `newton` or `dikin`.
-        **options: Any of `tol`, `time_limit`, `max_iterations`, `start`, `threads`, `factor`, `log`,
-            `callback`, `presolve`, `polish`, `crossover`, `explain`, `exact`, `transform`, `integrator`,
-            `tau`, `step`, `alpha` and `slack_free`. The manual's page on options describes each.
+        **options: Any of `tol`, `time_limit`, `max_iterations`, `cutoff`, `start`, `threads`, `factor`,
+            `log`, `callback`, `presolve`, `polish`, `crossover`, `explain`, `exact`, `transform`,
+            `integrator`, `tau`, `step`, `alpha` and `slack_free`. The manual's page on options describes
+            each.
 
     Returns:
         The answer. Look at its `status` first, since a solve that fails raises nothing.
@@ -27,4 +29,4 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
     """
     if not isinstance(problem, Problem | NonlinearProblem):
         raise InputError(f"solve takes a Problem, not a {type(problem).__name__}; sparsebp.read loads a file")
-    return solve_once(problem, {"method": method, **options})
+    return Routes().solve(problem, parse_options({"method": method, **options}))

@@ -1,6 +1,7 @@
 """A point of an LP or QP with its audit and its status: what the stages of a solve hand to one another."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +12,22 @@ from sparsebp.checks.tolerances import AGREEMENT, DISTANT, MOST_DOUBT, STORAGE_R
 from sparsebp.model.problem import Minimisation
 from sparsebp.model.result import Status
 
+if TYPE_CHECKING:
+    from sparsebp.vertex.form import SimplexForm
+
 UNCONFIRMED = "the optimum could not be confirmed"
 # The columns' values and the rows' duals.
 Point = tuple[Vector, Vector]
+
+
+@dataclass
+class Warm:
+    """What an earlier solve has left. `form` has the factors of the basis `states`, if it is there."""
+
+    point: Point | None = None
+    states: Indices | None = None
+    form: "SimplexForm | None" = None
+    most_pivots: float = np.inf
 
 
 @dataclass

@@ -23,6 +23,7 @@ from sparsebp.model.nonlinear import is_algebraic
 from sparsebp.model.options import Options
 from sparsebp.model.problem import BaseProblem, Minimisation, relaxation_warning
 from sparsebp.model.result import NONCONVEX, Explanation, Iteration, Result, Status
+from sparsebp.solving.answer import Warm
 
 _HEADER = f"{'iter':>5} {'objective':>17} {'primal':>9} {'dual':>9} {'gap':>9} {'step':>9} {'seconds':>8}"
 _MESSAGES = {
@@ -33,6 +34,7 @@ _MESSAGES = {
     Status.TIME_LIMIT: "the time limit was reached; raise it, or loosen the tolerance",
     Status.ITERATION_LIMIT: "the iteration limit was reached; raise it, or try another method",
     Status.NUMERICAL_ERROR: "rescale the model, loosen the tolerance, or try another method",
+    Status.CUTOFF: "no feasible point is as good as the cutoff",
     Status.INTERRUPTED: "stopped on request, at the best point so far; solve again to reach the end",
 }
 _UNEXPLAINED = {
@@ -55,8 +57,11 @@ def status_after(stop: BaseException) -> Status:
 
 
 class SolveContext:
-    def __init__(self, options: Options, algebra: LinearAlgebra | None = None) -> None:
-        """`algebra` is that of an earlier solve, whose factors it holds."""
+    def __init__(
+        self, options: Options, algebra: LinearAlgebra | None = None, warm: Warm | None = None
+    ) -> None:
+        """`algebra` holds the factors of an earlier solve. `warm` is its answer, and gets the new basis."""
+        self.warm = warm or Warm()
         self.options, self.tol = options, options.tolerance
         self.method = METHOD_TABLE[options.method]
         self.algebra = algebra or LinearAlgebra()
@@ -171,6 +176,25 @@ class SolveContext:
             return Status.INTERRUPTED
         # Without rows there may be no factorization to look at the clock.
         return Status.TIME_LIMIT if perf_counter() >= self.algebra.deadline else None
+
+    def report_pivot(self, x: Vector, y: Vector, audit: Audit) -> bool:
+        """Show the callback a basic solution. True if it asks to stop."""
+        assert self.options.callback is not None
+        measures = audit.primal_residual, audit.dual_residual, audit.gap, 0.0
+        row = iteration(
+            self.iterations,
+            self.sense * audit.objective,
+            *measures,
+            perf_counter() - self._started,
+            1.0,
+            None,
+        )
+        return bool(self.options.callback(replace(row, x=x, u=times(self.sense, y))))
+
+    def is_cut_off(self, bound: float) -> bool:
+        """Whether a lower bound on the minimisation is worse than the cutoff, by more than the tolerance."""
+        cutoff = self.options.cutoff
+        return cutoff is not None and bound - self.tol * (1 + abs(bound)) > self.sense * cutoff
 
     def _with_point(self, row: Iteration, point: Iterate, locate: Locate | None) -> Iteration:
         if self._to_user is None:

@@ -34,7 +34,7 @@ def require_linear_for_crossover(algebraic: Problem | None, options: Options) ->
     if options.crossover != "on" and not options.exact:
         return
     subject = "exact" if options.exact else "crossover"
-    if algebraic is None or (algebraic.Q is not None and minimisation(algebraic).Q is not None):
+    if algebraic is None or (not algebraic.is_linear and minimisation(algebraic).Q is not None):
         kind = "a nonlinear" if algebraic is None else "a quadratic"
         raise InputError(f"{subject} needs a linear program: the optimum of {kind} one need not be a vertex")
     if options.needs_functions:

@@ -8,11 +8,13 @@ import numpy as np
 
 from sparsebp.base.arrays import Indices, Vector, as_vector, real_array
 from sparsebp.base.errors import InputError
-from sparsebp.model.basis import Basis, codes_of
+from sparsebp.model.basis import BASIC, LOWER, Basis, codes_of
 from sparsebp.model.nonlinear import NonlinearProblem
 from sparsebp.model.problem import Problem
 from sparsebp.solving.answer import Point
 from sparsebp.solving.context import SolveContext
+
+_NO_MATCH = "the start has a value for no column of this model; names must match"
 
 
 def starting_basis_or_point(problem: Problem, context: SolveContext) -> tuple[Indices | None, Point | None]:
@@ -21,19 +23,28 @@ def starting_basis_or_point(problem: Problem, context: SolveContext) -> tuple[In
         return None, None
     start, path = _loaded(problem, context.options.start)
     basis = start if isinstance(start, Basis) else getattr(start, "basis", None)
-    if basis is None or problem.Q is not None or context.options.crossover == "off":
+    if basis is None or not problem.is_linear or context.options.crossover == "off":
         return None, _point(problem, start, path, context)
     try:
-        if basis is not start:
-            columns = _reordered("column", problem.column_names, start.column_names, basis.columns)
-            basis = Basis(columns, _reordered("row", problem.row_names, start.row_names, basis.rows))
-        return codes_of(basis, problem.A.shape), None
+        if basis is start:
+            return codes_of(basis, problem.A.shape), None
+        codes = codes_of(basis, (len(start.row_names), len(start.column_names))).astype(float)
+        columns = _matched(problem.column_names, start.column_names, codes[: len(start.column_names)])
+        rows = _matched(problem.row_names, start.row_names, codes[len(start.column_names) :])
+        if columns.size and np.isnan(columns).all():
+            raise InputError(_NO_MATCH)
+        # The count of basic variables may now be wrong, which the factorization mends.
+        return np.concatenate((np.nan_to_num(columns, nan=LOWER), np.nan_to_num(rows, nan=BASIC))).astype(
+            np.int32
+        ), None
     except InputError as error:
         raise InputError(error.cause, path) from None
 
 
 def starting_point(problem: Problem | NonlinearProblem, context: SolveContext) -> Point | None:
     """x, and the row duals of the minimisation. A new column starts as near 0 as it may, or at its x0."""
+    if context.options.start is None:
+        return context.warm.point
     return _point(problem, *_loaded(problem, context.options.start), context)
 
 
@@ -62,7 +73,7 @@ def _point(
     x, y = _matched(columns, start.column_names, start.x), _matched(rows, start.row_names, start.row_duals)
     known = np.isfinite(x)
     if x.size and not known.any():
-        raise InputError("the start has a value for no column of this model; names must match", path)
+        raise InputError(_NO_MATCH, path)
     if not known.all():
         example = f"{np.count_nonzero(~known)} of the columns, such as {columns[known.argmin()]!r}"
         context.warnings.append(f"the start has no value for {example}")
@@ -82,17 +93,3 @@ def _matched(wanted: Sequence[str], names: Sequence[str], values: Vector) -> Vec
         return values
     position = {name: k for k, name in enumerate(names)}
     return np.append(values, np.nan)[np.array([position.get(name, -1) for name in wanted], int)]
-
-
-def _reordered(
-    kind: str, wanted: Sequence[str], names: Sequence[str], statuses: tuple[Any, ...]
-) -> tuple[Any, ...]:
-    """The statuses in the order of `wanted`, which must hold the same names."""
-    if tuple(wanted) == tuple(names) or len(names) != len(statuses):
-        return statuses
-    if odd := set(wanted) ^ set(names):
-        name = min(odd)
-        owner = "the start" if name in names else "the model"
-        advice = "to start from its point instead, set crossover to off"
-        raise InputError(f"the basis does not fit: only {owner} has the {kind} {name!r}; {advice}")
-    return tuple(map(dict(zip(names, statuses, strict=True)).__getitem__, wanted))

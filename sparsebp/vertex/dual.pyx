@@ -11,7 +11,7 @@ run of steps of length 0 leads to a random perturbation of the costs.
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from sparsebp.base.pointers cimport filled_reals, new_integers, start_numpy
+from sparsebp.base.pointers cimport new_integers, reals, start_numpy
 from sparsebp.vertex.endings import Ending
 from sparsebp.vertex.ratios cimport blocking_variable, dual_slack
 from sparsebp.vertex.storage cimport IndexSet, Scattered
@@ -44,7 +44,7 @@ cdef class DualSimplex:
 
     def __init__(self, Tableau t):
         self.t, self.violated = t, IndexSet(t.m)
-        self.held = filled_reals(t.size, 1, &self.weight), new_integers(t.size, &self.blocking)
+        self.weight, self.held = reals(t.dual_weights, t.size), new_integers(t.size, &self.blocking)
 
     def run(self, int most_pivots):
         cdef Tableau t = self.t

@@ -9,9 +9,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from sparsebp.base.arrays import Indices, Vector
-from sparsebp.model.basis import LOWER, UPPER
+from sparsebp.model.basis import BASIC
+from sparsebp.model.editable import MatrixEdit
 from sparsebp.model.problem import Minimisation
-from sparsebp.reductions.standard.scaling import equilibrate, typical_size
+from sparsebp.reductions.standard.scaling import equilibrate
+from sparsebp.vertex.scaled import basic_point, fill_in_scales, load_numbers, signed_states, with_logicals
 from sparsebp.vertex.tableau import Tableau
 
 # On the scaled model, a basic value or a dual below this is likely the rounding error of a 0.
@@ -21,36 +23,50 @@ _NOISE = 1e-14
 class SimplexForm:
     """A variable of the model is `units` times that of the tableau, and a reduced cost `prices` times its."""
 
-    def __init__(self, lp: Minimisation, heed_limits: Callable[[], None]) -> None:
-        self.lp, rows, self.columns = lp, lp.A.rows, lp.A.columns
-        row_scales, column_scales, values = equilibrate(lp.A)
-        matrix = lp.A.with_values(values).with_singletons(
-            np.arange(rows, dtype=np.int32), np.full(rows, -1.0)
+    def __init__(
+        self, lp: Minimisation, heed_limits: Callable[[], None], scales: Vector | None = None
+    ) -> None:
+        if scales is None:
+            of_rows, of_columns, _ = equilibrate(lp.A)
+            scales = np.concatenate((of_columns, 1 / of_rows))
+        self.scales, self.columns, self._heed_limits = scales, lp.A.columns, heed_limits
+        # The tableau reads the first three at each `solve`.
+        self.cost, self.lower, self.upper, self.units, self.prices = np.empty((5, scales.size))
+        self.reload(lp)
+        self.tableau = Tableau(with_logicals(lp.A, scales), self.cost, self.lower, self.upper, heed_limits)
+
+    def reload(self, lp: Minimisation) -> None:
+        """Take the costs and bounds of an LP with the same matrix."""
+        self.lp = lp
+        load_numbers(self, lp)
+
+    def edited(self, lp: Minimisation, edit: MatrixEdit, states: Indices) -> "SimplexForm":
+        """The form after an edit of the matrix, with the basis `states` and the old scales and weights."""
+        rows, n = edit.row_places, lp.A.columns
+        places = np.concatenate((edit.column_places, np.where(rows < 0, rows, rows + n)))
+        # What is gone lands in a spare last entry.
+        scales = np.zeros(states.size + 1)
+        scales[places] = self.scales
+        fill_in_scales(lp.A, scales := scales[:-1])
+        form = SimplexForm(lp, self._heed_limits, scales)
+        same_rows = rows.size == lp.A.rows and rows.min(initial=0) == 0
+        same_basis = (
+            same_rows and np.count_nonzero(states == BASIC) == rows.size and BASIC not in states[edit.touched]
         )
-        self.bounds = np.concatenate((lp.lower, lp.row_lower)), np.concatenate((lp.upper, lp.row_upper))
-        scales = np.concatenate((column_scales, 1 / row_scales))
-        self.units = scales * typical_size(self.bounds[0] / scales, self.bounds[1] / scales)
-        self.prices = typical_size(lp.c * column_scales) / scales
-        # The tableau reads these arrays at each `solve`.
-        self.cost = np.concatenate((lp.c, np.zeros(rows))) / self.prices
-        self.lower, self.upper = self.bounds[0] / self.units, self.bounds[1] / self.units
-        self.tableau = Tableau(matrix, self.cost, self.lower, self.upper, heed_limits)
+        form.tableau.take_over(self.tableau, places, bool(same_basis))
+        if same_basis:
+            form.tableau.states[:] = states
+        else:
+            form.tableau.load(states)
+        return form
 
     def point(self, noise: float = 0.0) -> tuple[Vector, Vector]:
         """The basic solution's x and row duals. Scaled values up to `noise` become exactly 0."""
-        tableau, n = self.tableau, self.columns
-        x, y, states = tableau.values[:n], tableau.reduced_costs[n:], tableau.states[:n]
-        x = np.where(np.abs(x) > noise, x * self.units[:n], 0.0)
-        np.copyto(x, self.lp.lower, where=states == LOWER)
-        np.copyto(x, self.lp.upper, where=states == UPPER)
-        return x, np.where(np.abs(y) > noise, y * self.prices[n:], 0.0)
+        return basic_point(self, noise)
 
     def points(self) -> Iterator[tuple[Vector, Vector]]:
         """The basic solution with exact zeros, and then as it was computed, in case those were no noise."""
         return map(self.point, (_NOISE, 0.0))
 
     def states(self) -> Indices:
-        """The basis. A fixed nonbasic variable is at the bound that the sign of its reduced cost picks."""
-        states, z = self.tableau.states, self.tableau.reduced_costs
-        fixed = (self.bounds[0] == self.bounds[1]) & ((states == LOWER) | (states == UPPER))
-        return np.where(fixed, np.where(z < 0, UPPER, LOWER), states).astype(np.int32)
+        return signed_states(self)

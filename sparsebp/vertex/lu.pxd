@@ -24,6 +24,8 @@ cdef class BasisLU:
     cdef int partial_position
     # Entries visited: by the last factorization, and since then because of updates.
     cdef double factor_work, update_work, growth
+    # And by all its work so far.
+    cdef public double work
     cdef double density[4]
     cdef int *stack
     cdef int *progress
@@ -32,6 +34,7 @@ cdef class BasisLU:
     cdef object held, heed_limits
 
     cpdef int factorize(self, candidates, double dependent=*) except -1
+    cdef void renumber(self, Sparse matrix, const int* places) noexcept
     cdef void solve(self, Scattered v, double drop) noexcept
     cdef void load_spike(self, int j, double drop) noexcept
     cdef void solve_transposed(self, Scattered v, double drop, int position=*) noexcept

@@ -84,7 +84,15 @@ cdef class BasisLU:
             i = self.upper_order[k] = factors.order[k]
             self.place[i] = k
             self.factor_work += 2.0 * self.lower_columns.length[i] * self.upper_rows.length[i]
+        self.work += self.factor_work
         return factors.rank
+
+    cdef void renumber(self, Sparse matrix, const int* places) noexcept:
+        """Go on with a matrix of the same rows, in which each basic column j stands unchanged at `places[j]`."""
+        cdef int i
+        self.matrix = matrix
+        for i in range(self.size):
+            self.factors.columns[i] = places[self.factors.columns[i]]
 
     cdef bint is_stale(self) noexcept:
         """Whether the updates have cost the solves as much as a new factorization would."""
@@ -110,6 +118,7 @@ cdef class BasisLU:
             if total != 0:
                 v.add(self.eta_rows[k], -total)
         self.update_work += self.updates + self.etas.used
+        self.work += self.updates + self.etas.used
 
     cdef void solve_transposed(self, Scattered v, double drop, int position=NONE) noexcept:
         """v ← B⁻ᵀv. A `position` says that v is that unit vector, and that its column may leave next."""
@@ -198,6 +207,7 @@ cdef class BasisLU:
         cdef int i, k, p, count = 0, steps = self._reach(lines, v) if self.density[kind] < SPARSE else NONE
         cdef bint backward = steps != NONE or kind == UPPER or kind == LOWER_TRANSPOSED
         cdef double entry
+        cdef Py_ssize_t visited = 0
         if steps == NONE:
             steps = self.size + (self.updates if upper else 0)
         else:
@@ -214,7 +224,9 @@ cdef class BasisLU:
             index, value = lines.index + lines.start[i], lines.value + lines.start[i]
             for p in range(lines.length[i]):
                 x[index[p]] -= entry * value[p]
+            visited += lines.length[i]
         v.count = count
+        self.work += visited + steps + 2 * count
         self.update_work += self.growth * count / (self.size + 1.0) if upper else 0
         self.density[kind] += RECENT * (count / (self.size + 1.0) - self.density[kind])
 

@@ -9,7 +9,7 @@ the bounds. The dual method deals with such shifts afterwards.
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from sparsebp.base.pointers cimport filled_reals, start_numpy
+from sparsebp.base.pointers cimport reals, start_numpy
 from sparsebp.vertex.endings import Ending
 from sparsebp.vertex.ratios cimport blocking_position
 from sparsebp.vertex.storage cimport IndexSet
@@ -31,10 +31,9 @@ cdef class PrimalSimplex:
     cdef double* weight
     cdef int idle
     cdef IndexSet attractive
-    cdef object weights
 
     def __init__(self, Tableau t):
-        self.t, self.attractive, self.weights = t, IndexSet(t.size), filled_reals(t.size, 1, &self.weight)
+        self.t, self.attractive, self.weight = t, IndexSet(t.size), reals(t.primal_weights, t.size)
 
     def run(self, int most_pivots):
         cdef Tableau t = self.t
@@ -109,7 +108,7 @@ cdef class PrimalSimplex:
             self.weight[j] = max(self.weight[j], t.row.value[j] * t.row.value[j] * weight)
             self.note(j)
         if weight > LARGEST_WEIGHT:
-            self.weights.fill(1)
+            t.primal_weights.fill(1)
         self.idle = self.idle + 1 if length * fabs(pivot) <= t.primal_tolerance else 0
         if self.idle > STALLING:
             self.perturb()

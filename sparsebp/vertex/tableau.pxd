@@ -47,7 +47,11 @@ cdef class Tableau:
     cdef bint repaired
     cdef int steps
     cdef uint64_t seed
-    cdef object held, heed_limits
+    cdef object held
+    cdef public object heed_limits
+    cdef public int steps_between_checks
+    # The pricing weights of each method, which outlast a run.
+    cdef readonly object dual_weights, primal_weights
 
     cdef int tick(self) except -1
     cdef double random(self) noexcept

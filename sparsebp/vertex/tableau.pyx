@@ -11,7 +11,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
 from sparsebp.base.compensated cimport Sum, add_product, minus
-from sparsebp.base.pointers cimport filled_integers, integers, new_reals, reals, start_numpy, zero_reals
+from sparsebp.base.pointers cimport filled_integers, filled_reals, integers, new_reals, reals, start_numpy, zero_reals
 from sparsebp.vertex.lu cimport TINY
 
 start_numpy()
@@ -29,13 +29,19 @@ cdef double SETTLED = 1e-10
 cdef int MOST_PASSES = 8
 # Between exchanges two passes will do: one solves, and one refines.
 cdef int PASSES_ON_THE_WAY = 2
+# For the count of work: pricing, the ratio test and the updates visit each entry of a row or column this often.
+cdef double VISITS_PER_ENTRY = 8
 
 
 @cython.final
 cdef class Tableau:
-    """`heed_limits` is called now and then, and may raise. The caller sets the tolerances."""
+    """`heed_limits` is called now and then, and may raise. One that is set later is called only between steps.
+
+    The caller sets the tolerances.
+    """
 
     def __init__(self, Sparse matrix, cost, lower, upper, heed_limits):
+        cdef double* weights
         cdef int m = matrix.rows, size = matrix.columns
         self.matrix, self.by_rows, self.m, self.size = matrix, matrix.transpose()[0], m, size
         self.true_cost, self.true_lower, self.true_upper = reals(cost, size), reals(lower, size), reals(upper, size)
@@ -46,7 +52,30 @@ cdef class Tableau:
         self.lu, self.heed_limits, self.seed = BasisLU(matrix, heed_limits), heed_limits, 1
         self.basis = integers(self.lu.basis, m)
         self.column, self.inverse_row, self.work, self.row = Scattered(m), Scattered(m), Scattered(m), Scattered(size)
+        self.dual_weights, self.primal_weights = filled_reals(size, 1, &weights), filled_reals(size, 1, &weights)
+        self.steps_between_checks = STEPS_BETWEEN_CHECKS
         self.remove_shifts()
+
+    def take_over(self, Tableau old, places_, bint same_basis):
+        """Take the weights of an earlier tableau, whose variable j is now `places[j]`, or gone if that is -1.
+
+        With `same_basis`, the basis matrix has not changed, and its factors are taken too.
+        """
+        cdef const int* places = integers(places_, old.size)
+        cdef double *dual = reals(self.dual_weights, self.size), *old_dual = reals(old.dual_weights, old.size)
+        cdef double *primal = reals(self.primal_weights, self.size), *old_primal = reals(old.primal_weights, old.size)
+        cdef int j
+        for j in range(old.size):
+            if places[j] >= 0:
+                dual[places[j]], primal[places[j]] = old_dual[j], old_primal[j]
+                self.state[places[j]] = old.state[j]
+        if same_basis:
+            self.lu, self.basis = old.lu, old.basis
+            self.lu.renumber(self.matrix, places)
+
+    def begin(self):
+        """Count the pivots and the work from 0 again."""
+        self.pivots = self.flips = self.steps = self.lu.work = 0
 
     def remove_shifts(self):
         memcpy(self.cost, self.true_cost, self.size * sizeof(double))
@@ -78,7 +107,8 @@ cdef class Tableau:
 
     cdef int tick(self) except -1:
         self.steps += 1
-        if self.steps % STEPS_BETWEEN_CHECKS == 0:
+        if self.steps >= self.steps_between_checks:
+            self.steps = 0
             self.heed_limits()
         return 0
 
@@ -89,6 +119,7 @@ cdef class Tableau:
 
     cdef void load_column(self, int j) noexcept:
         self.lu.solve_column(j, self.column, self.drop)
+        self.lu.work += VISITS_PER_ENTRY * self.column.count
 
     cdef void load_row(self, int position) noexcept:
         """`row` gets the nonbasic entries of that row of the tableau."""
@@ -106,12 +137,15 @@ cdef class Tableau:
                         total += A.value[p] * rho.value[A.index[p]]
                     if fabs(total) > self.drop:
                         row.add(j, total)
+            self.lu.work += A.nnz + VISITS_PER_ENTRY * row.count
             return
         for k in range(rho.count):
             i = rho.index[k]
             for p in range(At.start[i], At.start[i + 1]):
                 if self.state[At.index[p]] != BASIC:
                     row.add(At.index[p], At.value[p] * rho.value[i])
+            self.lu.work += 2 * (At.start[i + 1] - At.start[i])
+        self.lu.work += VISITS_PER_ENTRY * row.count
 
     cdef void move(self, int j, double step) noexcept:
         """Add `step` to the nonbasic x_j, whose column is loaded. The basic variables follow."""
@@ -171,6 +205,7 @@ cdef class Tableau:
         for j in range(self.size if self.repaired else 0):
             if self.state[j] == BETWEEN:
                 self.put_at_a_bound(j)
+        self.lu.work += VISITS_PER_ENTRY * (self.matrix.nnz + self.size)
         self.solve_for_values(PASSES_ON_THE_WAY)
         return self.solve_for_costs(PASSES_ON_THE_WAY)
 

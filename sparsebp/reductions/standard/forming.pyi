@@ -7,3 +7,14 @@ def with_slacks(
 ) -> tuple[Indices, Vector, Sparse, Vector, Vector, Vector]: ...
 def scaled_curvature(Q: Sparse, columns: Vector, length: float) -> Sparse: ...
 def multiply(factor: float, *vectors: Vector) -> None: ...
+def rescale(
+    model: object,
+    used: object,
+    columns: Vector,
+    rows: Vector,
+    c: Vector,
+    lower: Vector,
+    upper: Vector,
+    row_lower: Vector,
+    row_upper: Vector,
+) -> None: ...

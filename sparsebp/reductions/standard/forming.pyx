@@ -61,3 +61,24 @@ def multiply(double factor, *vectors):
         values = reals(vector, size)
         for k in range(size):
             values[k] *= factor
+
+
+def rescale(model, const long long[::1] used, columns_, rows_, c_, lower_, upper_, row_lower_, row_upper_):
+    """Write costs and bounds into a standard form that has a place for each column and each row's slack.
+
+    `used` lists the places of the columns that move, and then of the slacks. The scales are those of `restore`.
+    """
+    cdef Py_ssize_t n = len(c_), m = len(rows_), moving = len(columns_), i, j, k
+    cdef const double *C = reals(columns_, moving), *R = reals(rows_, m), *cost = reals(c_, n)
+    cdef const double *column_lower = reals(lower_, n), *column_upper = reals(upper_, n)
+    cdef const double *row_lower = reals(row_lower_, m), *row_upper = reals(row_upper_, m)
+    cdef double *c = reals(model.c, n + m), *b = reals(model.b, m), unit = model.unit
+    cdef double *lower = reals(model.lower, n + m), *upper = reals(model.upper, n + m)
+    for i in range(m):
+        b[i] = row_lower[i] * R[i] / unit
+    for k in range(used.shape[0]):
+        j = used[k]
+        if k < moving:
+            c[j], lower[j], upper[j] = cost[j] * C[k] / unit, column_lower[j] / C[k], column_upper[j] / C[k]
+        else:
+            lower[j], upper[j], b[j - n] = b[j - n], row_upper[j - n] * R[j - n] / unit, 0

@@ -7,11 +7,16 @@ from numpy.typing import NDArray
 
 from sparsebp.base.arrays import Vector
 from sparsebp.base.sparse import Sparse
+from sparsebp.base.sums import residuals
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.model.problem import Minimisation
+from sparsebp.reductions.standard.forming import rescale
 from sparsebp.reductions.standard.linear import Standardisation
+from sparsebp.reductions.standard.scaling import typical_size
 
 Places = NDArray[np.int64]
+# The scales are chosen anew once a typical bound or cost is off by this factor.
+_MOST_DRIFT = 16
 
 
 class FixedPattern:
@@ -19,18 +24,22 @@ class FixedPattern:
 
     def __init__(self, shape: tuple[int, int], algebra: LinearAlgebra) -> None:
         rows, columns = shape
-        self._algebra, size = algebra, rows + columns
+        self.shape, self._algebra, size = shape, algebra, rows + columns
+        self._last: _FixedStandardisation | None = None
         self.A, self.H = _GrowingPattern(rows, size), _GrowingPattern(size, size)
         self.A.admit(np.arange(columns, size) * rows + np.arange(rows))
 
     def standardise(self, lp: Minimisation) -> Standardisation:
+        if self._last is not None and self._algebra.plans and self._last.reload(lp):
+            return self._last
         own = np.arange(lp.A.columns)
         grown = self.A.admit(self.A.places(lp.A, np.arange(lp.A.rows), own))
         if lp.Q is not None:
             grown |= self.H.admit(self.H.places(lp.Q.split()[1], own, own))
         if grown or not self._algebra.plans:
             self._algebra.plans = {self.A.matrix: None}
-        return _FixedStandardisation(lp, self)
+        self._last = _FixedStandardisation(lp, self)
+        return self._last
 
 
 class _FixedStandardisation(Standardisation):
@@ -39,7 +48,7 @@ class _FixedStandardisation(Standardisation):
     def __init__(self, lp: Minimisation, pattern: FixedPattern) -> None:
         super().__init__(lp)
         used: Places = np.concatenate((self.moving.nonzero()[0], lp.A.columns + self.slacks), dtype=np.int64)
-        self._used = used
+        self._used, self._matrices, self._loose = used, (lp.A, lp.Q), _loose(lp)
         model, self._size = self.model, pattern.A.matrix.columns
         pattern.A.load(model.A, np.arange(lp.A.rows), used)
         pattern.H.load(model.H, used, used)
@@ -53,6 +62,20 @@ class _FixedStandardisation(Standardisation):
             H=pattern.H.matrix if pattern.H.matrix.nnz else None,
         )
 
+    def reload(self, lp: Minimisation) -> bool:
+        """Take new costs and bounds with the old scales. False if more has changed, or their size by much."""
+        if lp.A is not self._matrices[0] or lp.Q is not self._matrices[1] or _loose(lp) != self._loose:
+            return False
+        model, c, offset, sides = self.model, lp.c, lp.offset, (lp.row_lower, lp.row_upper)
+        if self._fixed is not None:
+            self._fixed = fixed = np.where(self.moving, 0.0, lp.lower)
+            c, offset, sides = lp.gradient(fixed), lp.objective(fixed), residuals(lp.A, fixed, *sides)
+        rescale(model, self._used, self._column_scale, self._row_scale, c, lp.lower, lp.upper, *sides)
+        model.offset = offset / model.unit
+        costs = (model.c,) if model.diagonal is None else (model.c, model.diagonal)
+        sizes = typical_size(model.b, model.lower, model.upper), typical_size(*costs)
+        return min(sizes) >= 1 / _MOST_DRIFT and max(sizes) <= _MOST_DRIFT
+
     def _spread(self, values: Vector, otherwise: float = 0.0) -> Vector:
         spread = np.full(self._size, otherwise)
         spread[self._used] = values
@@ -64,6 +87,11 @@ class _FixedStandardisation(Standardisation):
 
     def restore(self, x: Vector, u: Vector) -> tuple[Vector, Vector]:
         return super().restore(x[self._used], u)
+
+
+def _loose(lp: Minimisation) -> bytes:
+    """Which rows and columns have two different bounds."""
+    return (lp.row_lower < lp.row_upper).tobytes() + (lp.lower < lp.upper).tobytes()
 
 
 class _GrowingPattern:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from time import perf_counter
 
-from sparsebp.base.arrays import Indices
 from sparsebp.checks.certificates import crossed_bound
 from sparsebp.checks.rounded_data import widened_to
 from sparsebp.model.basis import basis_of
@@ -12,7 +11,8 @@ from sparsebp.model.result import Exact, Result, Status
 from sparsebp.reductions.standard.linear import Standardisation
 from sparsebp.solving.answer import Answer
 from sparsebp.solving.context import SolveContext
-from sparsebp.solving.convex.crossover import cross_over, from_basis
+from sparsebp.solving.convex.crossover import cross_over
+from sparsebp.solving.convex.from_basis import from_basis
 from sparsebp.solving.convex.magnitudes import report_ranges
 from sparsebp.solving.convex.pipeline import Standardise, optimise
 from sparsebp.solving.convex.polish import polish
@@ -31,12 +31,14 @@ def solve_linear(
     context.sense = -1.0 if problem.maximize else 1.0
     context.say_size("Model", lp)
     report_ranges(lp, context)
-    states, point = starting_basis_or_point(problem, context)
-    if states is not None:
+    warm = context.warm
+    if context.options.start is not None:
+        (warm.states, warm.point), warm.form = starting_basis_or_point(problem, context), None
+    if warm.states is not None and context.options.crossover != "on":
         context.options = replace(context.options, crossover="on")
     wants_basis = context.options.crossover == "on" or context.options.exact
-    answer = None if states is None else _reoptimised(lp, states, context)
-    answer = answer or optimise(lp, context, point, standardise)
+    answer = None if warm.states is None or crossed_bound(lp) is not None else from_basis(lp, warm, context)
+    answer = answer or optimise(lp, context, warm.point, standardise)
     exact = None
     if context.options.exact:
         answer, exact = _proved(problem, lp, answer, context)
@@ -53,6 +55,10 @@ def solve_linear(
         answer = polish(lp, answer, context)
     if context.options.explain:
         context.explanation = explain(problem, lp, answer, context)
+    if answer.basis is not None and (warm.form is None or exact is not None or context.widened):
+        warm.states, warm.form = answer.basis, None
+    if answer.status == Status.OPTIMAL and context.is_cut_off(answer.audit.objective):
+        answer = answer.ending(Status.CUTOFF)
     result = context.result(
         problem, answer.status, answer.cause, answer.x, answer.y, answer.audit, answer.ray
     )
@@ -77,12 +83,3 @@ def _proved(
     proved = prove(lp, answer, context)
     context.exact_seconds = perf_counter() - started
     return proved
-
-
-def _reoptimised(lp: Minimisation, states: Indices, context: SolveContext) -> Answer | None:
-    if crossed_bound(lp) is not None:
-        return None
-    context.say("Starting from a basis, with the simplex method")
-    if (answer := from_basis(lp, states, context)) is None:
-        context.warnings.append("the starting basis led nowhere, so the method began again without it")
-    return answer

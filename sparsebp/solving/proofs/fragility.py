@@ -23,7 +23,7 @@ from sparsebp.reductions.standard.scaling import equilibrate
 from sparsebp.vertex.lu import BasisLU
 
 # The gain must be this many times what the residuals can explain, so that most of it is real.
-_SAFETY = 10
+SAFETY = 10
 
 
 def is_fragile(M: sp.csr_array, v: Vector, g: Vector, heed_limits: Callable[[], None]) -> bool:
@@ -43,4 +43,4 @@ def is_fragile(M: sp.csr_array, v: Vector, g: Vector, heed_limits: Callable[[], 
     of_rows = lu.basis < rows.size
     w = lu.solution(g[support] * column_scales)[of_rows]
     errors = (row_scales * (residual + STORAGE_ROUNDING * terms[rows]))[lu.basis[of_rows]]
-    return not bilinear(g, v) > _SAFETY * bilinear(np.abs(w), errors)
+    return not bilinear(g, v) > SAFETY * bilinear(np.abs(w), errors)

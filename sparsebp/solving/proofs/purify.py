@@ -10,12 +10,13 @@ import numpy as np
 from sparsebp.base.arrays import Mask, Vector
 from sparsebp.base.lazy import sp
 from sparsebp.base.sparse import Sparse
+from sparsebp.base.vectors import largest
 from sparsebp.checks.certificates import Proof, prove_improving, prove_infeasible
 from sparsebp.checks.tolerances import DATA_ROUNDING, ROUNDING
 from sparsebp.linalg.gram import Gram
 from sparsebp.linalg.state import Breakdown, LinearAlgebra
 from sparsebp.model.problem import Minimisation
-from sparsebp.solving.proofs.fragility import is_fragile
+from sparsebp.solving.proofs.fragility import SAFETY, is_fragile
 
 # A bound this large would turn the noise in a multiplier into most of the proof.
 _HUGE_BOUND = 1e10
@@ -65,6 +66,19 @@ def farkas_ray(lp: Minimisation, y: Vector, algebra: LinearAlgebra, project: boo
     return None
 
 
+def farkas_ray_at(
+    lp: Minimisation, y: Vector, x: Vector, algebra: LinearAlgebra, project: bool
+) -> Vector | None:
+    """The same for a row y of a basis's inverse. The basic solution x is then the w of `fragility.py`."""
+    ray = lp.signed(y / largest(y))
+    ray[np.abs(ray) <= _CUTS[-2]] = 0
+    if (proof := prove_infeasible(lp, ray)).holds and proof.gain > SAFETY * ROUNDING * proof.terms[
+        y.size :
+    ].dot(np.abs(x)):
+        return ray
+    return farkas_ray(lp, y, algebra, project)
+
+
 def improving_ray(
     lp: Minimisation,
     direction: Vector,
@@ -94,10 +108,9 @@ def _purify(cone: _Cone, v: Vector, algebra: LinearAlgebra, project: bool) -> Ve
     matrix, sizes = cone.matrix, abs(cone.matrix)
     held = cone.never_positive & cone.never_negative
     for attempt in range(_ROUNDS):
-        largest = np.abs(v).max(initial=0.0)
-        if not 0 < largest < np.inf:
+        if not 0 < (size := np.abs(v).max(initial=0.0)) < np.inf:
             return None
-        v = v / largest
+        v = v / size
         for cut in _CUTS:
             # The fewer entries a certificate has, the more it says.
             if (proof := cone.prove(trimmed := np.where(np.abs(v) > cut, v, 0.0))).holds:
