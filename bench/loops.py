@@ -106,8 +106,8 @@ def scenarios(random):
 def changed_costs(random):
     solver = Recorder(problem := netlib("25fv47"))
     for _ in range(100):
-        columns = np.sort(random.choice(problem.c.nonzero()[0], 20, replace=False))
-        solver.set_costs(columns, problem.c[columns] * random.uniform(0.9, 1.1, 20))
+        columns = np.sort(random.choice(np.flatnonzero(problem.c > 0), 20, replace=False))
+        solver.set_costs(columns, problem.c[columns] * random.uniform(1, 1.2, 20))
         solver.solve()
     return solver
 

@@ -28,6 +28,8 @@ class Warm:
     states: Indices | None = None
     form: "SimplexForm | None" = None
     most_pivots: float = np.inf
+    # The predicted work of a cold solve's iterations, for each entry of the model.
+    interior_work: float | None = None
 
 
 @dataclass

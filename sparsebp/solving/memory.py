@@ -31,6 +31,7 @@ class Memory:
         self._form: SimplexForm | None = None
         # The size of the model when its scales were last chosen as a whole.
         self._scaled_at = 0
+        self._interior_work: float | None = None
 
     def stored(self) -> dict[str, Any]:
         kept = [("point", VALUE)] * self.has_point + [("basis", STATE)] * self.has_basis
@@ -61,6 +62,8 @@ class Memory:
                     warm.form = form.edited(problem.lp, edits[0], warm.states)
             if warm.form is None:
                 self._scaled_at = columns.size + rows.size
+            else:
+                warm.interior_work = self._interior_work
         if own_start and self.has_point and warm.states is None:
             warm.point = columns[VALUE].copy(), rows[VALUE].copy()
         result = routes.solve(problem, options, warm)
@@ -72,5 +75,5 @@ class Memory:
             self.has_point, self.has_basis = True, result.basis is not None
         if warm.states is not None:
             columns[STATE][:], rows[STATE][:] = warm.states[: columns.size], warm.states[columns.size :]
-        self._form = warm.form
+        self._form, self._interior_work = warm.form, warm.interior_work
         return result

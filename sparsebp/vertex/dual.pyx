@@ -11,11 +11,10 @@ run of steps of length 0 leads to a random perturbation of the costs.
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from sparsebp.base.pointers cimport new_integers, reals, start_numpy
+from sparsebp.base.pointers cimport new_integers, new_reals, reals, start_numpy
 from sparsebp.vertex.endings import Ending
-from sparsebp.vertex.ratios cimport blocking_variable, dual_slack
 from sparsebp.vertex.storage cimport IndexSet, Scattered
-from sparsebp.vertex.tableau cimport AT_LOWER, AT_UPPER, NONE, PERTURBATION, STALLING, Tableau
+from sparsebp.vertex.tableau cimport AT_LOWER, AT_UPPER, BETWEEN, NONE, PERTURBATION, STALLING, Tableau
 
 start_numpy()
 
@@ -38,13 +37,16 @@ cdef class DualSimplex:
     cdef double* weight
     # The variables that may block. Those that the step passes over are moved behind the others.
     cdef int* blocking
+    # Beside each: the size of its entry in the row, and the step at which it blocks.
+    cdef double *size, *ratio
     cdef int remaining, total, idle
     cdef IndexSet violated
     cdef object held
 
     def __init__(self, Tableau t):
         self.t, self.violated = t, IndexSet(t.m)
-        self.weight, self.held = reals(t.dual_weights, t.size), new_integers(t.size, &self.blocking)
+        self.weight = reals(t.dual_weights, t.size)
+        self.held = new_integers(t.size + 1, &self.blocking), new_reals(t.size + 1, &self.size), new_reals(t.size, &self.ratio)
 
     def run(self, int most_pivots):
         cdef Tableau t = self.t
@@ -74,7 +76,7 @@ cdef class DualSimplex:
         cdef int j
         self.remaining = self.total = 0
         for j in range(t.size):
-            if fabs(t.wrong_cost(j)) > t.dual_tolerance:
+            if t.is_attractive(j):
                 if t.upper[j] - t.lower[j] <= NARROW_BOX and fabs(t.z[j]) > PERTURBATION * t.dual_tolerance:
                     self.blocking[self.total] = j
                     self.total += 1
@@ -86,10 +88,11 @@ cdef class DualSimplex:
             self.note(j)
 
     cdef inline void note(self, int position) noexcept:
-        if self.t.violation(self.t.basis[position]) != 0:
+        if self.t.is_violated(self.t.basis[position]):
             self.violated.add(position)
 
     cdef inline void shift_cost(self, int j, double change) noexcept:
+        self.t.solved = False
         self.t.cost[j] += change
         self.t.z[j] += change
 
@@ -114,29 +117,38 @@ cdef class DualSimplex:
     cdef int choose_entering(self, double slope) noexcept:
         """Pass over groups of blocking variables while moving them to their other bounds leaves a violation."""
         cdef Tableau t = self.t
-        cdef int j, k, entering, before, best = NONE, best_remaining = 0
-        cdef double step = 0, size, largest = 0
-        self.total = 0
+        cdef int *blocking = self.blocking, j, k, entering, before, left = 0, best = NONE, best_remaining = 0
+        cdef double *size = self.size, *ratio = self.ratio, fall, limit, step = 0, pivot, largest = 0
         for k in range(t.row.count):
             j = t.row.index[k]
-            if fabs(t.row.value[j]) > t.least_pivot and dual_slack(t, j, self.sign * t.row.value[j]) < INFINITY:
-                self.blocking[self.total] = j
-                self.total += 1
-        self.remaining = self.total
-        while slope > t.primal_tolerance:
-            entering = blocking_variable(t, self.blocking, self.remaining, self.sign, INFINITY, &step)
+            fall = self.sign * t.row.value[j]
+            blocking[left], size[left] = j, fall
+            # As in `is_attractive`: z_j may fall only so far if x_j can rise, and the reverse.
+            left += ((((fall > t.least_pivot) | (fall < -t.least_pivot) << 1) & t.state[j]) != 0) & (not t.is_fixed(j))
+        for k in range(left):
+            ratio[k] = (t.state[blocking[k]] != BETWEEN) * max(t.z[blocking[k]] / size[k], 0)
+            size[k] = fabs(size[k])
+        self.total = left
+        while slope > t.primal_tolerance and left:
+            # The two passes of Harris's test, as in `ratios.pxd`.
+            limit, entering, pivot = INFINITY, NONE, 0
+            for k in range(left):
+                limit = min(limit, ratio[k] + t.dual_tolerance / size[k])
+            for k in range(left):
+                if ratio[k] <= limit and size[k] > pivot:
+                    entering, pivot, step = blocking[k], size[k], ratio[k]
             if entering == NONE:
                 break
-            before, largest = self.remaining, max(largest, fabs(t.row.value[entering]))
-            if fabs(t.row.value[entering]) >= PIVOT_SHARE * largest:
+            before, largest = left, max(largest, pivot)
+            if pivot >= PIVOT_SHARE * largest:
                 best, best_remaining = entering, before
+            if slope - pivot * (t.upper[entering] - t.lower[entering]) <= t.primal_tolerance:
+                break
             for k in range(before - 1, -1, -1):
-                j = self.blocking[k]
-                size = fabs(t.row.value[j])
-                if j == entering or dual_slack(t, j, self.sign * t.row.value[j]) <= step * size:
-                    slope -= size * (t.upper[j] - t.lower[j])
-                    self.remaining -= 1
-                    self.blocking[k], self.blocking[self.remaining] = self.blocking[self.remaining], j
+                if ratio[k] <= step:
+                    j, left = blocking[k], left - 1
+                    slope -= size[k] * (t.upper[j] - t.lower[j])
+                    blocking[k], blocking[left], size[k], ratio[k] = blocking[left], j, size[left], ratio[left]
         self.remaining = best_remaining
         return best
 
@@ -149,6 +161,7 @@ cdef class DualSimplex:
         if self.remaining == self.total:
             return
         change.clear()
+        t.solved = False
         for k in range(self.remaining, self.total):
             j = self.blocking[k]
             before, t.state[j] = t.x[j], AT_UPPER if t.state[j] == AT_LOWER else AT_LOWER

@@ -18,6 +18,9 @@ cdef class BasisLU:
     # The order of U, with a gap wherever an update moved a pivot to the end, and each row's place in it.
     cdef int *upper_order
     cdef int *place
+    # The nonempty columns of L in their order, and from `size` on its nonempty rows in reverse; and their counts.
+    cdef int *lower_order
+    cdef int lower_lines[2]
     cdef int *eta_rows
     # The last column after L and the etas, and the last unit row after U.
     cdef Scattered spike, partial_row
@@ -44,4 +47,5 @@ cdef class BasisLU:
     cdef bint is_stale(self) noexcept
     cdef void _solve_lower(self, Scattered v, double drop) noexcept
     cdef void _substitute(self, Lines lines, int kind, Scattered v, double drop) noexcept
+    cdef void _sweep_lower(self, Lines lines, int kind, Scattered v, double drop) noexcept
     cdef int _reach(self, Lines lines, Scattered v) noexcept

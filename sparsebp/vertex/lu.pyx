@@ -58,6 +58,7 @@ cdef class BasisLU:
             new_integers(m, &self.factors.order), new_reals(m, &self.factors.pivots), new_marks(m, &self.seen),
             new_integers(m + most, &self.upper_order), new_integers(m, &self.place), new_integers(most, &self.eta_rows),
             new_integers(m, &self.stack), new_integers(m, &self.progress), new_integers(m, &self.reached),
+            new_integers(2 * m, &self.lower_order),
         )
 
     cpdef int factorize(self, candidates, double dependent=DEPENDENT) except -1:
@@ -84,6 +85,16 @@ cdef class BasisLU:
             i = self.upper_order[k] = factors.order[k]
             self.place[i] = k
             self.factor_work += 2.0 * self.lower_columns.length[i] * self.upper_rows.length[i]
+        self.lower_lines[0] = self.lower_lines[1] = 0
+        for k in range(m):
+            i = factors.order[k]
+            if self.lower_columns.length[i]:
+                self.lower_order[self.lower_lines[0]] = i
+                self.lower_lines[0] += 1
+            i = factors.order[m - 1 - k]
+            if self.lower_rows.length[i]:
+                self.lower_order[m + self.lower_lines[1]] = i
+                self.lower_lines[1] += 1
         self.work += self.factor_work
         return factors.rank
 
@@ -208,8 +219,11 @@ cdef class BasisLU:
         cdef bint backward = steps != NONE or kind == UPPER or kind == LOWER_TRANSPOSED
         cdef double entry
         cdef Py_ssize_t visited = 0
+        if steps == NONE and not upper:
+            self._sweep_lower(lines, kind, v, drop)
+            return
         if steps == NONE:
-            steps = self.size + (self.updates if upper else 0)
+            steps = self.size + self.updates
         else:
             order = self.reached
         for k in range(steps):
@@ -228,6 +242,30 @@ cdef class BasisLU:
         v.count = count
         self.work += visited + steps + 2 * count
         self.update_work += self.growth * count / (self.size + 1.0) if upper else 0
+        self.density[kind] += RECENT * (count / (self.size + 1.0) - self.density[kind])
+
+    cdef void _sweep_lower(self, Lines lines, int kind, Scattered v, double drop) noexcept:
+        """The same for L and a vector that is not sparse. Most of L's lines are empty, and are passed over."""
+        cdef const int* order = self.lower_order + (0 if kind == LOWER else self.size)
+        cdef const int* index
+        cdef const double* value
+        cdef double *x = v.value, entry
+        cdef int i, k, p, kept, count = 0
+        cdef Py_ssize_t visited = 0
+        for k in range(self.lower_lines[kind == LOWER_TRANSPOSED]):
+            i = order[k]
+            entry = x[i]
+            if fabs(entry) > drop:
+                index, value = lines.index + lines.start[i], lines.value + lines.start[i]
+                for p in range(lines.length[i]):
+                    x[index[p]] -= entry * value[p]
+                visited += lines.length[i] + 2
+        for i in range(self.size):
+            kept = fabs(x[i]) > drop
+            v.index[count], x[i] = i, x[i] if kept else 0
+            count += kept
+        v.count = count
+        self.work += visited + self.size
         self.density[kind] += RECENT * (count / (self.size + 1.0) - self.density[kind])
 
     cdef int _reach(self, Lines lines, Scattered v) noexcept:

@@ -66,7 +66,7 @@ cdef class PrimalSimplex:
             self.note(j)
 
     cdef inline void note(self, int j) noexcept:
-        if fabs(self.t.wrong_cost(j)) > self.t.dual_tolerance:
+        if self.t.is_attractive(j):
             self.attractive.add(j)
 
     cdef int choose_entering(self) noexcept:
@@ -75,8 +75,8 @@ cdef class PrimalSimplex:
         cdef double z, most = 0
         for k in range(self.attractive.count - 1, -1, -1):
             j = self.attractive.members[k]
-            z = self.t.wrong_cost(j)
-            if not fabs(z) > self.t.dual_tolerance:
+            z = self.t.z[j]
+            if not self.t.is_attractive(j):
                 self.attractive.drop(k)
             elif best == NONE or z * z > most * self.weight[j]:
                 best, most = j, z * z / self.weight[j]

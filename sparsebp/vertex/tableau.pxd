@@ -45,6 +45,10 @@ cdef class Tableau:
     cdef public double primal_tolerance, dual_tolerance, least_pivot, drop
     # Whether a factorization has had to drop dependent columns.
     cdef bint repaired
+    # Whether x and z are still those of the last `solve`.
+    cdef bint solved
+    # Room for compensated sums.
+    cdef double *sums
     cdef int steps
     cdef uint64_t seed
     cdef object held
@@ -78,6 +82,15 @@ cdef class Tableau:
         if self.x[j] < self.lower[j] - tolerance:
             return self.x[j] - self.lower[j]
         return self.x[j] - self.upper[j] if self.x[j] > self.upper[j] + tolerance else 0
+
+    # These two are asked of every variable, and so have no branches.
+    cdef inline int is_violated(self, int j) noexcept:
+        return max(self.lower[j] - self.x[j], self.x[j] - self.upper[j]) > self.primal_tolerance + 1e-15 * fabs(self.x[j])
+
+    cdef inline int is_attractive(self, int j) noexcept:
+        """Whether z_j has the wrong sign, beyond the tolerance. A variable that can rise has bit 0 of its state set."""
+        cdef int signs = (self.z[j] < -self.dual_tolerance) | (self.z[j] > self.dual_tolerance) << 1
+        return ((signs & self.state[j]) != 0) & (self.true_lower[j] != self.true_upper[j])
 
     cdef inline double wrong_cost(self, int j) noexcept:
         """The part of z_j that has the wrong sign for the state of variable j."""

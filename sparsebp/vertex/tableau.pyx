@@ -8,9 +8,9 @@ a column of it is computed on demand.
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy, memset
 
-from sparsebp.base.compensated cimport Sum, add_product, minus
+from sparsebp.base.compensated cimport Sum, add_product, minus, row_sums
 from sparsebp.base.pointers cimport filled_integers, filled_reals, integers, new_reals, reals, start_numpy, zero_reals
 from sparsebp.vertex.lu cimport TINY
 
@@ -18,8 +18,8 @@ start_numpy()
 
 # The clock and Ctrl-C are heeded after this many steps.
 cdef int STEPS_BETWEEN_CHECKS = 32
-# With a larger share of nonzeros in a row of B⁻¹, its product with the matrix is faster by columns.
-cdef double DENSE_ROW = 0.3
+# With more products than this for each variable, a row's nonzeros are found faster by a sweep without branches.
+cdef double DENSE_ROW = 0.2
 # The pivot, computed from its row and from its column, must agree to this.
 cdef double PIVOT_AGREEMENT = 1e-7
 # A smaller pivot is trusted only from fresh factors.
@@ -30,7 +30,7 @@ cdef int MOST_PASSES = 8
 # Between exchanges two passes will do: one solves, and one refines.
 cdef int PASSES_ON_THE_WAY = 2
 # For the count of work: pricing, the ratio test and the updates visit each entry of a row or column this often.
-cdef double VISITS_PER_ENTRY = 8
+cdef double VISITS_PER_ENTRY = 5
 
 
 @cython.final
@@ -47,7 +47,7 @@ cdef class Tableau:
         self.true_cost, self.true_lower, self.true_upper = reals(cost, size), reals(lower, size), reals(upper, size)
         self.values, self.reduced_costs = zero_reals(size, &self.x), zero_reals(size, &self.z)
         self.states = filled_integers(size, BETWEEN, &self.state)
-        self.held = cost, lower, upper, new_reals(3 * size, &self.cost)
+        self.held = cost, lower, upper, new_reals(3 * size, &self.cost), new_reals(3 * (size + m), &self.sums)
         self.lower, self.upper = self.cost + size, self.cost + 2 * size
         self.lu, self.heed_limits, self.seed = BasisLU(matrix, heed_limits), heed_limits, 1
         self.basis = integers(self.lu.basis, m)
@@ -90,19 +90,25 @@ cdef class Tableau:
     def solve(self):
         """Compute the basic solution for the model's own data, to nearly all digits."""
         cdef int j
+        cdef size_t size = self.size * sizeof(double)
+        cdef bint new_costs = not self.solved or memcmp(self.cost, self.true_cost, size)
+        cdef bint new_bounds = not self.solved or memcmp(self.lower, self.true_lower, size) or memcmp(self.upper, self.true_upper, size)
         self.remove_shifts()
-        for j in range(self.size):
+        for j in range(self.size if new_bounds else 0):
             if self.state[j] != BASIC:
                 self.put_at_a_bound(j)
-        self.solve_for_values(MOST_PASSES)
-        self.solve_for_costs(MOST_PASSES)
+        if new_bounds:
+            self.solve_for_values(MOST_PASSES)
+        if new_costs:
+            self.solve_for_costs(MOST_PASSES)
+        self.solved = True
 
     def violations(self):
         """How many variables are beyond the primal tolerance, and how many beyond the dual one."""
         cdef int j, primal = 0, dual = 0
         for j in range(self.size):
-            primal += self.violation(j) != 0 or not fabs(self.x[j]) < INFINITY
-            dual += fabs(self.wrong_cost(j)) > self.dual_tolerance or not fabs(self.z[j]) < INFINITY
+            primal += self.is_violated(j) | (not fabs(self.x[j]) < INFINITY)
+            dual += self.is_attractive(j) | (not fabs(self.z[j]) < INFINITY)
         return primal, dual
 
     cdef int tick(self) except -1:
@@ -124,32 +130,40 @@ cdef class Tableau:
     cdef void load_row(self, int position) noexcept:
         """`row` gets the nonbasic entries of that row of the tableau."""
         cdef Scattered rho = self.inverse_row, row = self.row
-        cdef Sparse A = self.matrix, At = self.by_rows
-        cdef int i, j, k, p
-        cdef double total
+        cdef Sparse At = self.by_rows
+        cdef const int *state = self.state, *column = At.index
+        cdef double *entry = row.value, factor, drop = self.drop
+        cdef int i, j, k, p, kept, count = 0
+        cdef Py_ssize_t products = 0
         self.lu.solve_row(position, rho, self.drop)
         row.clear()
-        if rho.count > DENSE_ROW * self.m:
+        for k in range(rho.count):
+            products += At.start[rho.index[k] + 1] - At.start[rho.index[k]]
+        self.lu.work += products
+        if products > DENSE_ROW * self.size:
+            for k in range(rho.count):
+                i = rho.index[k]
+                factor = rho.value[i]
+                for p in range(At.start[i], At.start[i + 1]):
+                    entry[column[p]] += At.value[p] * factor
             for j in range(self.size):
-                if self.state[j] != BASIC:
-                    total = 0
-                    for p in range(A.start[j], A.start[j + 1]):
-                        total += A.value[p] * rho.value[A.index[p]]
-                    if fabs(total) > self.drop:
-                        row.add(j, total)
-            self.lu.work += A.nnz + VISITS_PER_ENTRY * row.count
+                kept = (state[j] != BASIC) & (fabs(entry[j]) > drop)
+                row.index[count], entry[j] = j, entry[j] * kept
+                count += kept
+            row.count = count
+            self.lu.work += self.size + VISITS_PER_ENTRY * count
             return
         for k in range(rho.count):
             i = rho.index[k]
             for p in range(At.start[i], At.start[i + 1]):
                 if self.state[At.index[p]] != BASIC:
                     row.add(At.index[p], At.value[p] * rho.value[i])
-            self.lu.work += 2 * (At.start[i + 1] - At.start[i])
         self.lu.work += VISITS_PER_ENTRY * row.count
 
     cdef void move(self, int j, double step) noexcept:
         """Add `step` to the nonbasic x_j, whose column is loaded. The basic variables follow."""
         cdef int k
+        self.solved = False
         self.x[j] += step
         for k in range(self.column.count):
             self.x[self.basis[self.column.index[k]]] -= step * self.column.value[self.column.index[k]]
@@ -157,6 +171,7 @@ cdef class Tableau:
     cdef void shift_multipliers(self, int position, double step) noexcept:
         """Take `step` from the reduced cost in `position`, whose row is loaded. The nonbasic ones follow."""
         cdef int k
+        self.solved = False
         self.z[self.basis[position]] -= step
         for k in range(self.row.count):
             self.z[self.row.index[k]] -= step * self.row.value[self.row.index[k]]
@@ -180,6 +195,7 @@ cdef class Tableau:
         """Candidates that the basis cannot hold become BETWEEN, where they are."""
         cdef int k, count = len(candidates)
         cdef const int* listed = integers(candidates, count)
+        self.solved = False
         cdef int rank = self.lu.factorize(candidates, dependent) if dependent else self.lu.factorize(candidates)
         for k in range(count):
             self.state[listed[k]] = BETWEEN
@@ -211,28 +227,31 @@ cdef class Tableau:
 
     cdef void solve_for_values(self, int passes) noexcept:
         """x_B = -B⁻¹N x_N, by iterative refinement on compensated residuals."""
-        cdef Sparse At = self.by_rows
+        cdef Sparse A = self.matrix
         cdef Scattered change = self.work
-        cdef Sum total
-        cdef int i, k, p
+        cdef int i, j, k, p
         cdef bint settled = False
         for i in range(self.m):
             self.x[self.basis[i]] = 0
+        cdef Sum* nonbasic = row_sums(A, self.x, <double*> memset(self.sums, 0, 3 * self.m * sizeof(double)))
+        cdef Sum* total = nonbasic
         while passes and not settled:
             change.clear()
             for i in range(self.m):
-                total = Sum(0, 0, 0)
-                for p in range(At.start[i], At.start[i + 1]):
-                    if self.x[At.index[p]] != 0:
-                        add_product(&total, At.value[p], self.x[At.index[p]])
-                if minus(&total, 0) != 0:
-                    change.add(i, -minus(&total, 0))
+                if minus(&total[i], 0) != 0:
+                    change.add(i, -minus(&total[i], 0))
             self.lu.solve(change, TINY)
             passes, settled = passes - 1, True
             for k in range(change.count):
                 i = change.index[k]
                 self.x[self.basis[i]] += change.value[i]
                 settled &= fabs(change.value[i]) <= SETTLED * (1 + fabs(self.x[self.basis[i]]))
+            if passes and not settled:
+                total = <Sum*> memcpy(nonbasic + self.m, nonbasic, self.m * sizeof(Sum))
+                for i in range(self.m):
+                    j = self.basis[i]
+                    for p in range(A.start[j], A.start[j + 1]):
+                        add_product(&total[A.index[p]], A.value[p], self.x[j])
 
     cdef int solve_for_costs(self, int passes) except -1:
         """z = c - Aᵀy with z_B = 0. Each correction of y is taken from z in twice the working precision.
@@ -241,13 +260,11 @@ cdef class Tableau:
         """
         cdef Sparse At = self.by_rows
         cdef Scattered change = self.work
-        cdef double* memory
-        scratch = zero_reals(3 * self.size, &memory)
-        cdef Sum* z = <Sum*> memory
+        cdef Sum* z = <Sum*> self.sums
         cdef int i, j, k, p
         cdef bint settled = False
         for j in range(self.size):
-            z[j].value = self.cost[j]
+            z[j] = Sum(self.cost[j], 0, 0)
         while passes and not settled:
             change.clear()
             for i in range(self.m):

@@ -16,18 +16,20 @@ from sparsebp.model.result import Status
 from sparsebp.reductions.presolve.folding import fold
 from sparsebp.reductions.presolve.reduce import presolve
 from sparsebp.reductions.standard.linear import Standardisation
-from sparsebp.solving.answer import Answer, Warm, audited
+from sparsebp.solving.answer import Answer, audited
 from sparsebp.solving.context import SolveContext, status_after
 from sparsebp.solving.convex.crossover import finished
 from sparsebp.solving.convex.pivoting import Pivoting
 from sparsebp.vertex.form import SimplexForm
 
-# The least cost of a cold solve, in the tableau's unit of work, the visit of one entry: a fixed part, and a
-# part for each nonzero, row and column. They were fitted to the quickest solves of Netlib and MIPLIB.
-_FIXED_WORK, _WORK_PER_ENTRY = 3e5, 60
-# The same, once presolve and the analysis have run: for each entry that is left, and for each unit of the
+# The cost of a cold solve with crossover, in the tableau's unit of work, the visit of one entry, as fitted to
+# Netlib and MIPLIB: a fixed part, and a part for each nonzero, row and column.
+_FIXED_WORK, _WORK_PER_ENTRY = 5.6e5, 150
+# Further parts, known after presolve and an analysis: for each entry that is left, and for each unit of the
 # predicted work of an iteration.
-_WORK_PER_REDUCED_ENTRY, _WORK_PER_ITERATION = 100, 4.0
+_WORK_PER_REDUCED_ENTRY, _WORK_PER_ITERATION = 70, 17
+# Pivots may use this share of it. That leaves room for the analysis, and for the error of the fit.
+_SHARE = 0.7
 # The steps between two looks at the limits and the cutoff. A callback sees every step.
 _STEPS_BETWEEN_CHECKS = 16
 
@@ -36,12 +38,13 @@ class _Stop(Exception):
     """Pivoting ends with this status, or with None in favour of the interior method."""
 
 
-def from_basis(lp: Minimisation, warm: Warm, context: SolveContext) -> Answer | None:
+def from_basis(lp: Minimisation, context: SolveContext) -> Answer | None:
     """The basis may be singular or infeasible. None if the interior method is to take over."""
     context.say("Starting from a basis, with the simplex method")
+    warm = context.warm
     # An exception may leave the factors half made.
     known, warm.form = warm.form, None
-    pivoting = _Resolving(lp, context, known, warm.most_pivots)
+    pivoting = _Resolving(lp, context, known)
     form, cause = pivoting.form, "the starting basis led nowhere"
     try:
         context.algebra.check_time()
@@ -72,13 +75,9 @@ def from_basis(lp: Minimisation, warm: Warm, context: SolveContext) -> Answer | 
 class _Resolving(Pivoting):
     """Between steps it serves the callback, and looks at the cutoff and at the work done."""
 
-    def __init__(
-        self, lp: Minimisation, context: SolveContext, form: SimplexForm | None, most_pivots: float
-    ) -> None:
+    def __init__(self, lp: Minimisation, context: SolveContext, form: SimplexForm | None) -> None:
         super().__init__(lp, context, form=form)
-        self._most_pivots, self._analysed = most_pivots, False
-        self._allowed = _FIXED_WORK + _WORK_PER_ENTRY * _entries(lp)
-        watched = context.options.callback is not None or most_pivots < math.inf
+        watched = context.options.callback is not None or context.warm.most_pivots < math.inf
         self.form.tableau.steps_between_checks = 1 if watched else _STEPS_BETWEEN_CHECKS
 
     def between_steps(self) -> None:
@@ -92,9 +91,11 @@ class _Resolving(Pivoting):
             x, y = self.form.point()
             if context.is_cut_off(lp.objective(x)) and context.is_cut_off(dual_bound(lp, y)):
                 raise _Stop(Status.CUTOFF)
-        if tableau.lu.work > self._allowed and not self._analysed:
-            self._allowed, self._analysed = self._allowed + _interior_work(lp, context), True
-        if tableau.lu.work > self._allowed or tableau.pivots >= self._most_pivots:
+        warm, entries = context.warm, _entries(lp)
+        excess = tableau.lu.work / _SHARE - _FIXED_WORK - _WORK_PER_ENTRY * entries
+        if excess > 0 and warm.interior_work is None:
+            warm.interior_work = _interior_work(lp, context) / entries
+        if excess > (warm.interior_work or 0) * entries or tableau.pivots >= warm.most_pivots:
             raise _Stop(None)
 
 

@@ -37,7 +37,7 @@ def solve_linear(
     if warm.states is not None and context.options.crossover != "on":
         context.options = replace(context.options, crossover="on")
     wants_basis = context.options.crossover == "on" or context.options.exact
-    answer = None if warm.states is None or crossed_bound(lp) is not None else from_basis(lp, warm, context)
+    answer = None if warm.states is None or crossed_bound(lp) is not None else from_basis(lp, context)
     answer = answer or optimise(lp, context, warm.point, standardise)
     exact = None
     if context.options.exact:
