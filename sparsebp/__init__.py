@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from sparsebp.solving import solve
     from sparsebp.solving.analysis.ranging import ranging
     from sparsebp.solving.analysis.trajectory import trajectory
+    from sparsebp.solving.batch import solve_many
+    from sparsebp.solving.proofs.relaxation import relax
     from sparsebp.solving.solver import Solver
 
 __version__ = "0.3.0"
@@ -36,7 +38,9 @@ __all__ = [
     "minimize",
     "ranging",
     "read",
+    "relax",
     "solve",
+    "solve_many",
     "trajectory",
     "write",
 ]
@@ -58,7 +62,9 @@ _HOMES = {
     "linprog": "interfaces.scipy_linprog",
     "minimize": "interfaces.scipy_minimize",
     "read": "formats",
+    "relax": "solving.proofs.relaxation",
     "solve": "solving",
+    "solve_many": "solving.batch",
     "write": "formats.writing",
     "trajectory": "solving.analysis.trajectory",
 }

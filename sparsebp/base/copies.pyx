@@ -5,8 +5,8 @@ from libc.float cimport DBL_MAX
 from libc.math cimport fabs
 
 from sparsebp.base.pointers cimport (
-    NPY_DOUBLE, PyArray_CheckExact, PyArray_DATA, PyArray_DIM, PyArray_ISCARRAY_RO, PyArray_NDIM, PyArray_TYPE,
-    PyArrayObject, filled_reals, new_reals, start_numpy,
+    NPY_DOUBLE, NPY_INTP, PyArray_CheckExact, PyArray_DATA, PyArray_DIM, PyArray_ISCARRAY_RO, PyArray_NDIM, PyArray_TYPE,
+    PyArrayObject, filled_reals, new_offsets, new_reals, start_numpy,
 )
 
 start_numpy()
@@ -38,4 +38,21 @@ def plain_copy(values, size, double infinity, double huge):
         if not (fabs(given[k]) < huge or given[k] == infinity):
             return None
         out[k] = given[k]
+    return copy
+
+
+def plain_indices(values, Py_ssize_t size):
+    """A copy of a contiguous vector of indices from 0 to below `size`; None for anything else."""
+    cdef PyArrayObject* array = <PyArrayObject*> values
+    if not (PyArray_CheckExact(values) and PyArray_TYPE(array) == NPY_INTP and PyArray_NDIM(array) == 1):
+        return None
+    if not PyArray_ISCARRAY_RO(array):
+        return None
+    cdef const Py_ssize_t* given = <const Py_ssize_t*> PyArray_DATA(array)
+    cdef Py_ssize_t k, *out
+    copy = new_offsets(PyArray_DIM(array, 0), &out)
+    for k in range(PyArray_DIM(array, 0)):
+        out[k] = given[k]
+        if not 0 <= out[k] < size:
+            return None
     return copy

@@ -25,21 +25,22 @@ class CtrlC:
             raise KeyboardInterrupt
 
 
-@contextmanager
-def deferring_ctrl_c() -> Iterator[CtrlC]:
+class deferring_ctrl_c:
     """Put off each signal that would raise KeyboardInterrupt. A caller's own handler stays in charge."""
-    handler, deferred = CtrlC(), []
-    for number in _SIGNALS if _in_main_thread() else ():
-        if isinstance(current := signal.getsignal(number), CtrlC):
-            handler = current
-        elif current is signal.default_int_handler:
-            deferred.append(number)
-    try:
-        for number in deferred:
+
+    def __enter__(self) -> CtrlC:
+        handler, self._deferred = CtrlC(), []
+        for number in _SIGNALS if _in_main_thread() else ():
+            if isinstance(current := signal.getsignal(number), CtrlC):
+                handler = current
+            elif current is signal.default_int_handler:
+                self._deferred.append(number)
+        for number in self._deferred:
             signal.signal(number, handler)
-        yield handler
-    finally:
-        for number in deferred:
+        return handler
+
+    def __exit__(self, *_: object) -> None:
+        for number in self._deferred:
             signal.signal(number, signal.default_int_handler)
 
 

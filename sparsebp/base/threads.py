@@ -142,25 +142,27 @@ def in_turn(count: int, call: Callable[..., T], *arguments: Any) -> T:
 def limit_openmp() -> None:
     """Until this thread's solve ends. Call it again if that has loaded a library."""
     for (get, put), ours in _openmp_settings():
-        _thread.changed.append((put, get()))
-        put(ours)
+        if (callers := get()) != ours:
+            _thread.changed.append((put, callers))
+            put(ours)
 
 
-@contextmanager
-def single_threaded() -> Iterator[None]:
+class single_threaded:
     """One BLAS thread and no OpenMP team, which CHOLMOD starts with four threads on any machine."""
-    global _solves
-    changed = _thread.changed
-    outer = len(changed)
-    with _lock:
-        _limit_blas()
-        _solves += 1
-        _thread.solves += 1
-    try:
+
+    def __enter__(self) -> None:
+        global _solves
+        self._outer = len(_thread.changed)
+        with _lock:
+            _limit_blas()
+            _solves += 1
+            _thread.solves += 1
         limit_openmp()
-        yield
-    finally:
-        while len(changed) > outer:
+
+    def __exit__(self, *_: object) -> None:
+        global _solves
+        changed = _thread.changed
+        while len(changed) > self._outer:
             put, callers = changed.pop()
             put(callers)
         with _lock:

@@ -42,6 +42,8 @@ def as_json(
     }
     if result.explanation is not None:
         answer["explanation"] = asdict(result.explanation)
+    if result.row_violations is not None:
+        answer["row_violations"] = _violations(result)
     if "exact" in result.seconds:
         from sparsebp.formats.solution import exact_summary
 
@@ -73,6 +75,9 @@ def as_text(
         )
     if "exact" in result.seconds:
         lines["Exact"] = _proof(result)
+    if result.row_violations is not None:
+        moved = [f"{name} by {amount:.6g}" for name, amount in _violations(result).items()]
+        lines["Relaxed"] = ("\n" + " " * 13).join(moved) or "no row"
     lines["Method"] = result.method
     if result.integrator is not None:
         lines["Integrator"] = result.integrator
@@ -95,6 +100,13 @@ def as_text(
 
         lines["Explanation"] = ("\n" + " " * 15).join(explanation_lines(matrices, result, result.explanation))
     return "\n".join(f"{label:<13}{text}" for label, text in lines.items())
+
+
+def _violations(result: Result) -> dict[str, float]:
+    """The rows that are violated, the largest first."""
+    assert result.row_violations is not None
+    rows = zip(result.row_names, result.row_violations.tolist(), strict=True)
+    return dict(sorted((row for row in rows if row[1]), key=lambda row: -abs(row[1])))
 
 
 def _proof(result: Result) -> str:

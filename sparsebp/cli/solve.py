@@ -73,6 +73,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--polish", action="store_true", help="end exactly on the optimal face, at one more factorization")
     add("--crossover", choices=CROSSOVERS, help="pivot to a vertex of an LP; default: auto, only if in doubt")
     add("--exact", action="store_true", help="prove the answer of an LP in rational arithmetic")
+    add("--relax", action="store_true", help="violate the rows as little as possible, and then optimise")
     add("--start", metavar="FILE", help="begin from this solution file or MPS basis, matched by name")
     add("--solution", metavar="FILE", help="write the values and the duals to FILE")
     add("--basis", metavar="FILE.bas", help="write the optimal basis in MPS format; implies --crossover on")
@@ -109,7 +110,8 @@ def run(arguments: argparse.Namespace) -> int:
     describe, result = as_json if arguments.json else as_text, None
     try:
         with deferring_ctrl_c() as ctrl_c:
-            result = sparsebp.solve(problem, log=None if arguments.quiet else tell, **keywords)
+            solve = sparsebp.relax if arguments.relax else sparsebp.solve
+            result = solve(problem, log=None if arguments.quiet else tell, **keywords)
             # An impatient press must not cost the file. A pipe that nobody reads can still be left.
             ctrl_c.patience = ctrl_c.presses + 2
             result.warnings += basis_files.unwritten(arguments, result)
@@ -163,6 +165,9 @@ def _numbers(text: str) -> float | list[float]:
 def _solver_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options, validated before a long read. A complaint names the flag, not the keyword."""
     keywords = {name: getattr(arguments, name) for name in _KEYWORDS}
+    for flag in ("ranging", "cross_check", "exact") if arguments.relax else ():
+        if getattr(arguments, flag):
+            raise InputError(f"--{flag.replace('_', '-')} is about the model as written, so it excludes --relax")
     keywords["crossover"] = basis_files.crossover_choice(arguments)
     try:
         parse_options(keywords)

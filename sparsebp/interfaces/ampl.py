@@ -27,6 +27,7 @@ _CODES = {
     Status.ITERATION_LIMIT: 400,
     Status.TIME_LIMIT: 401,
     Status.INTERRUPTED: 402,
+    Status.CUTOFF: 403,
     Status.NUMERICAL_ERROR: 500,
 }
 # The options by the kind of their value, each with its line for `sparsebp -=`.

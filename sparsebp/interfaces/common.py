@@ -16,6 +16,7 @@ SCIPY_CODES = {
     Status.OPTIMAL: 0,
     Status.ITERATION_LIMIT: 1,
     Status.TIME_LIMIT: 1,
+    Status.CUTOFF: 1,
     Status.INFEASIBLE: 2,
     Status.LOCALLY_INFEASIBLE: 2,
     Status.UNBOUNDED: 3,

@@ -21,6 +21,7 @@ STATUSES = {
     Status.TIME_LIMIT: settings.USER_LIMIT,
     Status.ITERATION_LIMIT: settings.USER_LIMIT,
     Status.INTERRUPTED: settings.USER_LIMIT,
+    Status.CUTOFF: settings.USER_LIMIT,
     Status.NUMERICAL_ERROR: settings.SOLVER_ERROR,
 }
 # The names that CVXPY's own solvers have for our options.

@@ -31,6 +31,7 @@ _CONDITIONS = {
     Status.UNBOUNDED: "unbounded",
     Status.TIME_LIMIT: "time_limit",
     Status.ITERATION_LIMIT: "iteration_limit",
+    Status.CUTOFF: "other",
     Status.NUMERICAL_ERROR: "internal_solver_error",
     Status.INTERRUPTED: "user_interrupt",
     # Only a nonconvex QP can end so, and it proves nothing.

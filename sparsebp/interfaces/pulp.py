@@ -24,6 +24,7 @@ _STATUSES = {
     Status.UNBOUNDED: "Unbounded",
     Status.TIME_LIMIT: "TimeLimit",
     Status.ITERATION_LIMIT: "IterationLimit",
+    Status.CUTOFF: "Interrupted",
     Status.NUMERICAL_ERROR: "NumericalError",
     Status.INTERRUPTED: "Interrupted",
 }

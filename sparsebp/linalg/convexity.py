@@ -18,7 +18,7 @@ from sparsebp.model.problem import Minimisation
 
 def is_convex(lp: Minimisation, algebra: LinearAlgebra) -> bool:
     assert lp.Q is not None
-    if _is_definite(lp.Q, LEAST_CONVEXITY_ALLOWANCE, algebra):
+    if is_semidefinite(lp.Q, algebra):
         return True
     diagonal, coupled = lp.Q.split()[0], lp.Q.longer_than(1)
     with np.errstate(all="ignore"):
@@ -26,6 +26,11 @@ def is_convex(lp: Minimisation, algebra: LinearAlgebra) -> bool:
             HIDDEN_GAIN / np.sum((diagonal * _widths(lp) ** 2)[coupled]), MOST_CONVEXITY_ALLOWANCE
         )
     return bool(allowance > LEAST_CONVEXITY_ALLOWANCE and _is_definite(lp.Q, allowance, algebra))
+
+
+def is_semidefinite(Q: Sparse, algebra: LinearAlgebra) -> bool:
+    """To within the rounding of its factor."""
+    return _is_definite(Q, LEAST_CONVEXITY_ALLOWANCE, algebra)
 
 
 def _widths(lp: Minimisation) -> Vector:

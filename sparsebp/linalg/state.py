@@ -130,13 +130,9 @@ class LinearAlgebra:
 
     def who_factored(self) -> dict[str, Any]:
         """The `factor` of a result."""
-        flops = {
-            "cholmod": self.cholmod_flops,
-            "mumps" if self.factor == "mumps" else "sparsebp": self.flops
-            - self.cholmod_flops
-            - self.superlu_flops,
-            "superlu": self.superlu_flops,
-        }
-        code = "+".join(name for name, count in flops.items() if count > 0) or "none"
+        own = self.flops - self.cholmod_flops - self.superlu_flops
+        codes = ["cholmod"] * (self.cholmod_flops > 0)
+        codes += ["mumps" if self.factor == "mumps" else "sparsebp"] * (own > 0)
+        code = "+".join(codes + ["superlu"] * (self.superlu_flops > 0)) or "none"
         factor = {"code": code, "cholmod_share": self.cholmod_flops / self.flops if self.flops else 0.0}
         return factor | {"ranks": self.mumps_ranks()} if self.factor == "mumps" else factor

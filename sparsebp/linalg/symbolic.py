@@ -2,7 +2,7 @@
 
 The elimination tree gives the column counts of L, and `cholesky/costs.pyx` the work that follows from them.
 
-    definite        CHOLMOD; but unless it is tiny, our loop takes the short columns first
+    definite        our loop for the short columns, and CHOLMOD for the rest unless that is little
     any other       our loop for the short columns, and our supernodal LDLᵀ for the rest
 
 For the paper's methods, CHOLMOD takes a definite or a small matrix whole.
@@ -25,8 +25,8 @@ from sparsebp.linalg.cholesky.scipy_blas import load_scipy_blas
 from sparsebp.linalg.ordering import minimum_fill
 from sparsebp.linalg.state import LinearAlgebra
 
-# Up to this many entries, a definite matrix keeps CHOLMOD's analysis: a better one would not repay itself.
-_FEW_ENTRIES = 600
+# A definite matrix with fewer flops takes less time in our loop than the calls of CHOLMOD do.
+_FEW_FLOPS = 4e5
 # Trailing columns with fewer flops do not repay the set-up of the supernodal LDLᵀ.
 _LEAST_TRAILING_FLOPS = 1e6
 # A thread must have this much to do in a solve with the leading columns,
@@ -55,16 +55,12 @@ class SymbolicAnalysis:
         self._in_cholmod = (self.definite and not self._in_mumps) or algebra.factor == "cholmod"
         algebra.check_time()
         algebra.analyses += 1
-        self._analysed = None
-        if order is None and self.definite and self._in_cholmod and lower.nnz <= _FEW_ENTRIES:
-            self._analysed = algebra.analyse(lower, supernodal=False, ordered=False)
-            order = self._analysed.order
         self.tree = EliminationTree(
             lower, minimum_fill(lower, None, algebra.check_time) if order is None else order
         )
         whole = whole and (self.definite or self.tree.flops < _LEAST_TRAILING_FLOPS)
-        self._in_cholmod |= whole
-        self.undivided = whole or algebra.factor != "auto" or self._analysed is not None
+        self.undivided = whole or algebra.factor != "auto"
+        self._in_cholmod = whole or (self._in_cholmod and (self.undivided or self.tree.flops > _FEW_FLOPS))
         self._divide()
 
     def _divide(self) -> None:
@@ -73,7 +69,7 @@ class SymbolicAnalysis:
         if not (self._in_cholmod or whole) and 0 < trailing.flops < _LEAST_TRAILING_FLOPS:
             marks, leading, trailing = divide(self.tree, False, math.inf)
         self.supernodal = not self._in_cholmod or (
-            self.definite and self._analysed is None and trailing.work < trailing.simplicial().work
+            self.definite and trailing.work < trailing.simplicial().work
         )
         if not self.supernodal:
             trailing = trailing.simplicial()
@@ -83,8 +79,6 @@ class SymbolicAnalysis:
 
     def factor(self) -> Factor:
         """The factor, analysed and ready for values."""
-        if self._analysed is not None:
-            return self._analysed
         if self._in_mumps:
             return self._algebra.analyse_in_mumps(self._lower, self.tree.order, self._positive)
         if self.supernodal and self._trailing.columns:

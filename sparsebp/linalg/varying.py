@@ -27,6 +27,15 @@ class VaryingGram:
     def __init__(self, algebra: LinearAlgebra) -> None:
         self._algebra = algebra
         self._patterns: tuple[object, object] = (None, None)
+        # The patterns by value, by which those of a later solve are recognised.
+        self._layout: object = None
+
+    @staticmethod
+    def of_series(algebra: LinearAlgebra) -> "VaryingGram":
+        """The system of the last solve, if the algebra is to last."""
+        if algebra.lasting and algebra.system is None:
+            algebra.system = VaryingGram(algebra)
+        return algebra.system or VaryingGram(algebra)
 
     def load(self, A: Sparse, W: Sparse | LowRank | None = None) -> None:
         """Take the values at a new point. Without W this is the Gram matrix g_x G g_xᵀ of [15]."""
@@ -36,7 +45,11 @@ class VaryingGram:
             # A Hessian's pattern also serves without one.
             self._H.data[:] = 0
         elif any(new is not old for new, old in zip(patterns, self._patterns, strict=True)):
-            self._analyse(A, hessian)
+            parts = [part for matrix in (A, hessian) if matrix is not None for part in (matrix.indptr, matrix.indices)]
+            if (layout := (A.rows, *(part.tobytes() for part in parts))) != self._layout:
+                self._layout = None
+                self._analyse(A, hessian)
+                self._layout = layout
             self._patterns = patterns
         self._A.data[:] = A.data
         self._low_rank = W if isinstance(W, LowRank) and W.signs.size else None

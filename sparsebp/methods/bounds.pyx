@@ -1,7 +1,7 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Loops over the finite bounds. Each has a distance w > 0 and, in `primal-dual`, a multiplier s > 0."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 
 from sparsebp.base.pointers cimport new_integers, new_reals, reals, start_numpy, zero_reals
 
@@ -132,3 +132,20 @@ def boundary_step(w_, dw_):
         if dw[k] < -rate * w[k]:
             rate = -dw[k] / w[k]
     return 1 / rate if rate > 0 else INFINITY
+
+
+def keep_active(w_, s_):
+    """Set to 0 each multiplier that is smaller than its distance."""
+    cdef double *w = reals(w_, len(w_)), *s = reals(s_, len(w_))
+    cdef Py_ssize_t k
+    for k in range(len(w_)):
+        s[k] = s[k] if s[k] >= w[k] else 0
+
+
+def recentre(w_, s_, double mu):
+    """Raise each w and s in place, with w - s kept, until w·s = μ."""
+    cdef double *w = reals(w_, len(w_)), *s = reals(s_, len(w_)), larger
+    cdef Py_ssize_t k
+    for k in range(len(w_)):
+        larger = (fabs(w[k] - s[k]) + sqrt((w[k] - s[k]) * (w[k] - s[k]) + 4 * mu)) / 2
+        w[k], s[k] = (larger, mu / larger) if w[k] > s[k] else (mu / larger, larger)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sparsebp.base.arrays import Indices, Vector, require_size
+from sparsebp.base.copies import plain_indices
 from sparsebp.base.errors import InputError
 
 # The rows of the table. The last two hold the latest answer: x or the row's dual, and the status in the
@@ -35,6 +36,8 @@ class Axis:
 
     def find(self, which: Any) -> np.ndarray:
         """The slots of some indices or names."""
+        if (positions := plain_indices(which, self.size)) is not None:
+            return self.slots_at(positions)
         if isinstance(which, str):
             which = [which]
         try:

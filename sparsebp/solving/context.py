@@ -91,12 +91,6 @@ class SolveContext:
         # The paper's methods can jam at the bounds of a QP. For a .nl file, their form for NLPs is the retry.
         self.retries_as_nlp = False
 
-    @contextmanager
-    def under_way(self) -> Iterator[None]:
-        """The settings of the process during a solve. Overflow is seen in the iterates, and gets a status."""
-        with deferring_ctrl_c() as self.algebra.ctrl_c, single_threaded(), np.errstate(all="ignore"):
-            yield
-
     def say(self, line: str) -> None:
         if self.options.log is not None:
             self.options.log(line)

@@ -4,7 +4,11 @@ from functools import cache
 from importlib import import_module
 from types import ModuleType
 
+import numpy as np
+
+from sparsebp.base.interrupts import deferring_ctrl_c
 from sparsebp.base.sparse import Sparse
+from sparsebp.base.threads import single_threaded
 from sparsebp.checks.certificates import crossed_bound
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.model.editable import SettledProblem
@@ -43,7 +47,8 @@ class Routes:
         context = SolveContext(options, self._algebra, warm)
         if planned_for != self._algebra.settings:
             self._algebra.forget_analyses()
-        with context.under_way():
+        # Overflow is seen in the iterates, and gets a status.
+        with deferring_ctrl_c() as self._algebra.ctrl_c, single_threaded(), np.errstate(all="ignore"):
             require_linear_for_crossover(algebraic := problem.algebraic(), options)
             lp = None if algebraic is None else _minimisation(algebraic)
             convex = lp is not None and self._is_convex(lp, context)

@@ -35,6 +35,7 @@ _CONDITIONS = {
     Status.UNBOUNDED: TerminationCondition.unbounded,
     Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
     Status.ITERATION_LIMIT: TerminationCondition.iterationLimit,
+    Status.CUTOFF: TerminationCondition.objectiveLimit,
     Status.NUMERICAL_ERROR: TerminationCondition.error,
     Status.INTERRUPTED: TerminationCondition.interrupted,
 }

@@ -11,7 +11,7 @@ import numpy as np
 
 from sparsebp.base.arrays import Vector
 from sparsebp.base.vectors import clipped, dot, weighted_sum
-from sparsebp.methods.bounds import Bounds
+from sparsebp.methods.bounds import Bounds, keep_active, recentre
 from sparsebp.reductions.standard.linear import StandardForm
 
 # Keeps the point off the boundary even when the old optimum solves the new problem exactly.
@@ -32,10 +32,9 @@ def centred(model: StandardForm, bounds: Bounds) -> Centred:
     assert model.start is not None
     x, u = clipped(model.start[0], model.lower, model.upper), model.start[1]
     z = model.evaluate(x)[1] - model.A.tdot(u)
-    w, s = bounds.distances(x), np.maximum(bounds.gather(z), 0.0)
-    s[w > s] = 0
+    w, s = bounds.distances(x), bounds.gather(z)
+    keep_active(w, s)
     rows, costs = model.b - model.A.dot(x), z - bounds.scatter(s)
     error = weighted_sum(rows, u) + weighted_sum(costs, x) + dot(w, s)
-    mu = (error + dot(rows, rows) + dot(costs, costs)) / max(w.size, 1) + _LEAST_MU
-    larger = (np.abs(w - s) + np.sqrt((w - s) ** 2 + 4 * mu)) / 2
-    return Centred(x, u, np.where(w > s, larger, mu / larger), np.where(w > s, mu / larger, larger))
+    recentre(w, s, (error + dot(rows, rows) + dot(costs, costs)) / max(w.size, 1) + _LEAST_MU)
+    return Centred(x, u, w, s)

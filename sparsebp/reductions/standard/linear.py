@@ -90,8 +90,10 @@ class Standardisation:
 
     def carry(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         """The inverse of `restore`."""
-        scaled = np.concatenate((x[self.moving] / self._column_scale, np.zeros(self.slacks.size)))
-        scaled[self._column_scale.size :] = self._A.dot(scaled)[self.slacks]
+        scaled = (x if self._fixed is None else x[self.moving]) / self._column_scale
+        if self.slacks.size:
+            scaled = np.concatenate((scaled, np.zeros(self.slacks.size)))
+            scaled[self._column_scale.size :] = self._A.dot(scaled)[self.slacks]
         return scaled, y / self._row_scale
 
     def restore(self, x: Vector, u: Vector) -> tuple[Vector, Vector]:

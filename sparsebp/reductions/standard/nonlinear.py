@@ -37,6 +37,8 @@ class NonlinearStandardForm:
         self._jacobian, self._hessian = _Relayout(self._lay_jacobian), _Relayout(self._lay_hessian)
         # Measured for inexact functions: the noise in f, and in the residuals of the Kuhn-Tucker conditions.
         self.value_noise = self.residual_noise = 0.0
+        # The user's row duals at an earlier optimum, if the start is one.
+        self.start_duals: Vector | None = None
         self._set_scales(1.0, np.ones(self.rows), None)
 
     def _set_scales(self, objective: float, rows: Vector, units: Vector | None) -> None:

@@ -46,7 +46,7 @@ def solve_nonlinear(problem: NonlinearProblem, context: SolveContext, convex: bo
     try:
         if context.options.step is not None or convex:
             return result_of(_run_to_kuhn_tucker_point(model, context), model, context)
-        run = _Run(magnified(model.functions, model.first_point(), context) or model, context)
+        run = _first_run(model, context)
         if run.outcome.status == Status.LOCALLY_INFEASIBLE:
             run = _beside(run, context)
         if run.outcome.status == Status.OPTIMAL:
@@ -75,6 +75,20 @@ class _Run:
         problem = copy.copy(self.model.functions.problem)
         problem.x0 = self.outcome.best.x.copy()
         return Functions(problem, abs(self.model.functions.sense))
+
+
+def _first_run(given: NonlinearStandardForm, context: SolveContext) -> _Run:
+    """From the earlier multipliers, if there are any. Only a cold run may say that there is no optimum."""
+    model = magnified(given.functions, given.first_point(), context) or given
+    if given.start_duals is not None and not context.method.from_paper:
+        model.start_duals = given.start_duals * (model.functions.sense / given.functions.sense)
+        with suppress(NotFinite):
+            status = (run := _Run(model, context)).outcome.status
+            if status == Status.OPTIMAL or (status in _LIMITS and not context.stalled(status)):
+                return run
+        context.say("The earlier multipliers led to no optimum; starting again without them")
+        model = NonlinearStandardForm(model.functions)
+    return _Run(model, context)
 
 
 def _beside(stationary: _Run, context: SolveContext) -> _Run:
@@ -200,6 +214,8 @@ def standardise(
     # A power of two adds no rounding error.
     factor = 2.0 ** round(math.log2(problem.objective_scale)) if problem.objective_scale > 1 else 1.0
     model = NonlinearStandardForm(Functions(problem, factor))
+    if start is not None and (context.options.start is None or start[1].any()):
+        model.start_duals = factor * start[1]
     context.sense = 1 / model.functions.sense
     context.say(f"Model: {model.rows} rows, {problem.x0.size} columns")
     for option in ignored:

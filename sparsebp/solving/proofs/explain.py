@@ -17,6 +17,8 @@ from sparsebp.solving.convex.pipeline import optimise
 
 # Multipliers below these shares of the largest are dropped in turn, until the rest still conflict.
 _NOISE_LEVELS = (1e-6, 1e-9, 1e-12)
+# The search for few rows takes this many solves. A row weighs 1 / (its share of the largest multiplier + this).
+_REWEIGHTINGS, _WEIGHT_FLOOR = 3, 0.1
 
 
 def explain(problem: Problem, lp: Minimisation, answer: Answer, context: SolveContext) -> Explanation | None:
@@ -36,6 +38,7 @@ def explain(problem: Problem, lp: Minimisation, answer: Answer, context: SolveCo
     context.say("Looking for a small conflict, through auxiliary problems solved by primal-dual")
     conflict = _Conflict(lp, answer.ray, context)
     try:
+        conflict.seek_fewer_rows()
         conflict.sparsify()
         irreducible = conflict.filter()
     except (OutOfTime, KeyboardInterrupt):
@@ -65,10 +68,10 @@ class _Conflict:
     def _take(self, y: Vector) -> None:
         self.y, self.multipliers = y, farkas_multipliers(self._lp, y)[0]
 
-    def _solve(self, problem: Problem) -> Answer:
+    def _solve(self, problem: Problem, crossover: str = "auto") -> Answer:
         algebra = self._context.algebra
         algebra.check_time()
-        quiet = SolveContext(Options(time_limit=max(algebra.deadline - perf_counter(), 0.0)))
+        quiet = SolveContext(Options(time_limit=max(algebra.deadline - perf_counter(), 0.0), crossover=crossover))
         quiet.algebra = algebra
         answer = optimise(minimisation(problem), quiet)
         if answer.status == Status.INTERRUPTED:
@@ -81,6 +84,26 @@ class _Conflict:
         return self._lp.with_sides(
             np.where(multipliers > 0, lower, -np.inf), np.where(multipliers < 0, upper, np.inf)
         )
+
+    def seek_fewer_rows(self) -> None:
+        """Among all rays, seek one with few rows, by reweighted 1-norms (Candès, Wakin and Boyd, 2008).
+
+        The duals of: minimise t with each row relaxed by t·w_i, are the ray with the least Σ w_i |y_i|.
+        """
+        lp, lengths = self._lp, abs(self._A).max(axis=1).toarray().ravel()
+        weights = lengths = np.where(lengths > 0, lengths, 1.0)
+        free = np.full(lengths.size, np.inf)
+        sides = np.append(lp.row_lower, -free), np.append(free, lp.row_upper)
+        bounds, costs = (np.append(lp.lower, 0), np.append(lp.upper, np.inf)), np.append(0 * lp.c, 1)
+        for _ in range(_REWEIGHTINGS):
+            A = sp.block_array([[self._A, weights[:, None]], [self._A, -weights[:, None]]])
+            y = self._solve(Problem(costs, A, *sides, *bounds), "on").y.reshape(2, -1).sum(axis=0)
+            if not (largest := np.abs(y * lengths).max(initial=0.0)) > 0:
+                return
+            y[np.abs(y * lengths) < _NOISE_LEVELS[-1] * largest] = 0
+            if np.count_nonzero(y) < np.count_nonzero(self.y):
+                self._try(farkas_multipliers(lp, y)[0])
+            weights = lengths / (np.abs(y * lengths) / largest + _WEIGHT_FLOOR)
 
     def sparsify(self) -> None:
         """Move to a vertex of the set of rays, whose members are irreducible (Gleeson and Ryan, 1990).

@@ -22,6 +22,7 @@ from sparsebp.methods.nonlinear.primal_dual.direction import Direction
 from sparsebp.methods.nonlinear.primal_dual.filter_search import FilterSearch
 from sparsebp.methods.nonlinear.primal_dual.multipliers import MultiplierEstimates
 from sparsebp.methods.nonlinear.primal_dual.recovery import Recovery
+from sparsebp.methods.nonlinear.primal_dual.warm import WARM_PUSH, centre
 from sparsebp.methods.nonlinear.second_order.escape import Escape
 from sparsebp.methods.nonlinear.second_order.reduced_hessian import quadratic_units
 from sparsebp.reductions.standard.nonlinear import BOUND_PUSH, NonlinearStandardForm
@@ -54,12 +55,19 @@ class PrimalDual:
         self.model, self._algebra, self._tol = model, algebra, tol
 
     def start(self) -> Iterate:
-        point = self.model.start(inside=BOUND_PUSH, scale=True)
+        duals = None if self._quadratic else self.model.start_duals
+        point = self.model.start(inside=BOUND_PUSH if duals is None else WARM_PUSH, scale=True)
         self._units = quadratic_units(point) if self._quadratic else 1.0
         self._far = _FAR * np.abs(point.user_x).max(initial=1.0)
         self._hessian = LagrangianHessian(self.model)
-        self._begin(BarrierState(point, self._algebra, self._units))
-        self.u, self._first_mu = self._estimates.estimate(np.zeros(self.model.rows)), self.barrier.mu
+        barrier = BarrierState(point, self._algebra, self._units, VaryingGram.of_series(self._algebra))
+        self._first_mu = barrier.mu
+        self._begin(barrier)
+        if duals is None:
+            self.u = self._estimates.estimate(np.zeros(self.model.rows))
+        else:
+            self.u = duals * self.model.objective_scale / self.model.row_scales
+            centre(barrier, self.u)
         return self._measure(0.0)
 
     def resume(self, escape: Escape, mu: float) -> Iterate:
