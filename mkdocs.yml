@@ -82,6 +82,7 @@ nav:
       - libraries/pyomo.md
       - libraries/linopy.md
       - libraries/pypsa.md
+      - libraries/cobrapy.md
       - libraries/qpsolvers.md
       - libraries/ampl.md
   - Reference:

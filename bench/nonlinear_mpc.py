@@ -2,8 +2,8 @@
 
     python bench/nonlinear_mpc.py
 
-Both solvers see the same states, and start from their last solution with its multipliers. Ipopt runs with each
-of several first values of μ, and the best counts. Every value must agree.
+Both solvers see the same states, and start from their last solution with its multipliers. Ipopt runs with
+each of several first values of μ, and the best counts. Every value must agree.
 """
 
 import casadi as ca

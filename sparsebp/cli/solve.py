@@ -167,7 +167,9 @@ def _solver_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     keywords = {name: getattr(arguments, name) for name in _KEYWORDS}
     for flag in ("ranging", "cross_check", "exact") if arguments.relax else ():
         if getattr(arguments, flag):
-            raise InputError(f"--{flag.replace('_', '-')} is about the model as written, so it excludes --relax")
+            raise InputError(
+                f"--{flag.replace('_', '-')} is about the model as written, so it excludes --relax"
+            )
     keywords["crossover"] = basis_files.crossover_choice(arguments)
     try:
         parse_options(keywords)

@@ -1,10 +1,12 @@
 """What the interfaces to modelling libraries share."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from sparsebp import solving
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
 from sparsebp.model.nonlinear import NonlinearProblem
@@ -60,11 +62,12 @@ def remarks(problem: Problem | NonlinearProblem, result: Result) -> list[str]:
 
 
 def solve_for_library(
-    problem: Problem | NonlinearProblem, options: dict[str, Any], category: type[Warning] = UserWarning
+    problem: Problem | NonlinearProblem,
+    options: dict[str, Any],
+    category: type[Warning] = UserWarning,
+    solve: Callable[..., Result] = solving.solve,
 ) -> Result:
     """Polished by default, as these users expect a simplex method's digits. Remarks become warnings."""
-    from sparsebp.solving import solve
-
     result = solve(problem, **{"polish": True, **options})
     for remark in remarks(problem, result):
         warnings.warn(f"sparsebp: {remark}", category, stacklevel=3)

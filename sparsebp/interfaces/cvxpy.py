@@ -7,8 +7,9 @@ import scipy.sparse as sp
 
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
+from sparsebp.interfaces.series import Series
 from sparsebp.model.problem import Problem
-from sparsebp.model.result import Result, Status
+from sparsebp.model.result import Result
 
 try:
     from cvxpy import settings
@@ -69,16 +70,12 @@ class SPARSEBP(Identity, QpSolver):
     ) -> Result:
         options = merged_options(self._options, solver_opts or {}, verbose)
         cache = {} if solver_cache is None else solver_cache
+        if not warm_start or self.name() not in cache:
+            cache[self.name()] = Series()
         try:
-            problem = _problem(data)
-            if warm_start and (last := cache.get(self.name())) and _fits(last, problem):
-                options.setdefault("start", last)
-            result = run(problem, _variables(data), self._rounded, options)
+            return run(_problem(data), _variables(data), self._rounded, options, cache[self.name()])
         except InputError as error:
             raise SolverError(str(error)) from None
-        if result.status == Status.OPTIMAL:
-            cache[self.name()] = result
-        return result
 
     def invert(self, solution: Result, inverse_data: Any) -> Any:
         status, stats = STATUSES[solution.status], statistics(solution)
@@ -98,10 +95,6 @@ class SPARSEBP(Identity, QpSolver):
 def _variables(data: Any) -> list[Any]:
     program = data[settings.PARAM_PROB]
     return sorted(program.variables, key=lambda variable: program.var_id_to_col[variable.id])
-
-
-def _fits(last: Result, problem: Problem) -> bool:
-    return (last.row_duals.size, last.x.size) == problem.A.shape
 
 
 def _problem(data: Any) -> Problem:

@@ -9,9 +9,11 @@ from cvxpy.reductions.cvx_attr2constr import convex_attributes
 
 from sparsebp.base.errors import InputError
 from sparsebp.interfaces.common import refuse_integers, solve_for_library
+from sparsebp.interfaces.series import Series
 from sparsebp.model.nonlinear import NonlinearProblem
 from sparsebp.model.problem import Problem
 from sparsebp.model.result import Result, Status
+from sparsebp.solving import solve
 
 STATUSES = {
     Status.OPTIMAL: settings.OPTIMAL,
@@ -50,12 +52,16 @@ def merged_options(defaults: dict[str, Any], given: dict[str, Any], verbose: boo
 
 
 def run(
-    problem: Problem | NonlinearProblem, variables: list[Any], rounded: set[str], options: dict[str, Any]
+    problem: Problem | NonlinearProblem,
+    variables: list[Any],
+    rounded: set[str],
+    options: dict[str, Any],
+    series: Series | None = None,
 ) -> Result:
     """`variables` are CVXPY's, in the order of the columns. `rounded` is from `rounded_by_cvxpy`."""
     if not options.pop("relax", False):
         refuse_integers(problem, "use SPARSEBP(relax=True)")
-    result = solve_for_library(problem, options)
+    result = solve_for_library(problem, options, solve=solve if series is None else series.solve)
     if result.status == Status.INTERRUPTED and "callback" not in options:
         raise KeyboardInterrupt
     if result.status == Status.OPTIMAL and rounded and problem.integer.any():

@@ -1,5 +1,7 @@
 """sparsebp as a solver of linopy: `solve(model)` in place of `model.solve()`."""
 
+import functools
+import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -23,7 +25,7 @@ except ImportError as error:
         "this interface needs linopy, which is the extra `linopy` (pip install linopy)"
     ) from error
 
-__all__ = ["solve"]
+__all__ = ["register", "solve"]
 
 _CONDITIONS = {
     Status.OPTIMAL: "optimal",
@@ -105,6 +107,29 @@ def solve(
         members = tuple(_named(member, model, matrices) for member in result.explanation.members)
         result.explanation = replace(result.explanation, members=members)
     return _assign(result, model, matrices)
+
+
+def register() -> None:
+    """Make `solver_name="sparsebp"` work in `Model.solve`, and so throughout PyPSA. Other names are
+    unaffected.
+    """
+    if getattr(theirs := Model.solve, "_knows_sparsebp", False):
+        return
+    signature = inspect.signature(theirs)
+
+    # linopy has no way to add a solver.
+    @functools.wraps(theirs)
+    def dispatch(model: Model, *arguments: Any, **keywords: Any) -> tuple[str, str]:
+        if (arguments[0] if arguments else keywords.get("solver_name")) != _Name.SPARSEBP:
+            return theirs(model, *arguments, **keywords)
+        given = dict(zip(list(signature.parameters)[1:], arguments, strict=False)) | keywords
+        defaults = {name: parameter.default for name, parameter in signature.parameters.items()}
+        return solve(
+            model, **{name: value for name, value in given.items() if value is not defaults.get(name)}
+        )
+
+    dispatch._knows_sparsebp = True  # type: ignore[attr-defined]
+    Model.solve = dispatch  # type: ignore[method-assign, assignment]
 
 
 def _our_options(options: dict[str, Any]) -> dict[str, Any]:

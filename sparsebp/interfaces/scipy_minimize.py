@@ -5,11 +5,14 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from sparsebp.base.arrays import Vector, as_vector
 from sparsebp.base.errors import InputError
+from sparsebp.base.interrupts import deferring_ctrl_c
+from sparsebp.base.threads import single_threaded
 from sparsebp.interfaces.scipy_model import Objective, as_blocks, as_steps, assemble, split_bounds
 from sparsebp.interfaces.scipy_options import Request, read_request
 from sparsebp.interfaces.scipy_result import Run, as_scipy, point_fields
@@ -54,7 +57,7 @@ def minimize(
     objective = Objective(fun, args if isinstance(args, tuple) else (args,), jac, hess, hessp)
     lower, upper = split_bounds(bounds, start.size)
     context = _CallbackContext(request, objective, callback)
-    with context.under_way():
+    with deferring_ctrl_c() as context.algebra.ctrl_c, single_threaded(), np.errstate(all="ignore"):
         probe = start if request.options.step is not None else push_inside(start, lower, upper, BOUND_PUSH)
         steps = as_steps(*request.steps, start.size)
         blocks = as_blocks(constraints, probe, lower, upper, steps)

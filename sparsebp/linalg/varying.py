@@ -45,7 +45,12 @@ class VaryingGram:
             # A Hessian's pattern also serves without one.
             self._H.data[:] = 0
         elif any(new is not old for new, old in zip(patterns, self._patterns, strict=True)):
-            parts = [part for matrix in (A, hessian) if matrix is not None for part in (matrix.indptr, matrix.indices)]
+            parts = [
+                part
+                for matrix in (A, hessian)
+                if matrix is not None
+                for part in (matrix.indptr, matrix.indices)
+            ]
             if (layout := (A.rows, *(part.tobytes() for part in parts))) != self._layout:
                 self._layout = None
                 self._analyse(A, hessian)

@@ -40,8 +40,8 @@ def solve_many(
             `presolve`, or with another method than the default, the members are solved one by one.
 
     Returns:
-        A `Result` for each, judged on its own. Those solved together share their counts and times, and have no
-        `history`. After Ctrl-C the members that are left are `interrupted`.
+        A `Result` for each, judged on its own. Those solved together share their counts and times, and have
+        no `history`. After Ctrl-C the members that are left are `interrupted`.
 
     Raises:
         InputError: If a model or an option cannot be used.

@@ -10,8 +10,6 @@ import numpy as np
 
 from sparsebp.base.arrays import Vector, as_vector
 from sparsebp.base.cores import available_cores
-from sparsebp.base.interrupts import deferring_ctrl_c
-from sparsebp.base.threads import single_threaded
 from sparsebp.base.vectors import times
 from sparsebp.checks.optimality import Audit
 from sparsebp.linalg.cholesky.backends import passed_over

@@ -8,7 +8,7 @@ PAGES = {
     path.stem: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")))
 }
 # `make test-libraries` installs these libraries, and runs the examples of their pages.
-NEED_MORE_PACKAGES = ("linopy", "pypsa", "qpsolvers")
+NEED_MORE_PACKAGES = ("cobrapy", "linopy", "pypsa", "qpsolvers")
 
 
 def examples(page, language):

@@ -114,3 +114,15 @@ def test_a_scaled_product_inside_a_norm():
     x = cp.Variable(2)
     problem = cp.Problem(cp.Minimize(cp.norm_inf(2 * (np.array([[1, 2], [3, -1]]) @ x) - np.array([4, 5]))))
     assert problem.solve(solver=SPARSEBP()) == pytest.approx(0, abs=1e-8)
+
+
+def test_parameters_reuse_the_solver():
+    x, target = cp.Variable(5), cp.Parameter(5, value=np.arange(5.0))
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(x - target)), [cp.sum(x) == 1, x >= 0])
+    solver = SPARSEBP(polish=False)
+    for shift in (0, 0.1, 0.2):
+        target.value = np.arange(5.0) + shift
+        problem.solve(solver=solver)
+    assert problem.solver_stats.extra_stats.analyses == 0
+    assert problem.value == pytest.approx(problem.solve(solver=solver, warm_start=False))
+    assert problem.solver_stats.extra_stats.analyses > 0

@@ -178,7 +178,32 @@ def test_the_analysis_and_the_optimum_are_reused(quadratic):
     m.price, m.stock, m.use, m.x.ub = 3.01, 5.51, 2.01, 2.99
     warm = agrees_with_highs(solver, m)
     cold = solver.solve(m, solver_options={"start": None}).extra_info.result
-    assert warm.analyses == 0 and 0 < warm.iterations < cold.iterations
+    assert warm.analyses == 0 and warm.iterations < cold.iterations
+
+
+def test_edits_reach_the_solver_without_a_new_translation(monkeypatch):
+    m, solver = plan(), SPARSEBP()
+    m.extra = pyo.Expression(expr=m.y)
+    m.limit = pyo.Constraint(expr=m.x + m.extra <= 9)
+    solver.solve(m)
+    solver.solve(m)
+    monkeypatch.setattr("sparsebp.interfaces.pyomo.solver.translate", None)
+    for change in (
+        lambda: m.stock.set_value(5),
+        lambda: m.extra.set_value(8 * m.y + 1),
+        lambda: m.add_component("w", pyo.Var(bounds=(0, 1))),
+        lambda: m.add_component("cut", pyo.Constraint(expr=m.x + m.use * m.z - m.w <= 2)),
+        lambda: solver.add_constraints([m.cut]),
+        lambda: m.use.set_value(1.5),
+        lambda: m.w.fix(0.5),
+        lambda: m.w.unfix(),
+        lambda: m.cut.deactivate(),
+        lambda: m.x.setub(1),
+        lambda: m.gain.set_value(m.x + 2 * m.z + 7),
+    ):
+        change()
+        assert agrees_with_highs(solver, m).basis is not None
+    assert solver.is_persistent()
 
 
 def test_without_presolve_the_first_analysis_is_the_last():

@@ -3,14 +3,14 @@
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from time import perf_counter
 from typing import Any
 
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.timing import HierarchicalTimer
-from pyomo.contrib.solver.common.base import Availability, SolverBase
+from pyomo.contrib.solver.common.base import Availability, PersistentSolverBase
 from pyomo.contrib.solver.common.config import SolverConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
@@ -21,11 +21,13 @@ from pyomo.core.staleflag import StaleFlagManager
 from sparsebp import __version__
 from sparsebp.base.errors import InputError
 from sparsebp.interfaces.common import ALIASES, refuse_integers, remarks
+from sparsebp.interfaces.pyomo.changes import Changes, NeedsTranslation
 from sparsebp.interfaces.pyomo.loader import NoSolution, Solution
-from sparsebp.interfaces.pyomo.series import Series
 from sparsebp.interfaces.pyomo.translation import Translation, translate
+from sparsebp.interfaces.series import Series
 from sparsebp.model.nonlinear import NonlinearProblem
 from sparsebp.model.options import parse_options
+from sparsebp.model.problem import Problem
 from sparsebp.model.result import NONCONVEX, Result, Status
 
 _CONDITIONS = {
@@ -41,20 +43,30 @@ _CONDITIONS = {
 }
 
 
-class SPARSEBP(SolverBase):
+class SPARSEBP(PersistentSolverBase):
     """sparsebp as a solver of `pyomo.contrib.solver`, for LPs, QPs and NLPs.
 
     It takes Pyomo's `SolverConfig`. Its `solver_options` are the keywords of `sparsebp.solve`, and `relax`,
-    which allows the relaxation of an integer model. Each solve reads the whole model, so changes need not be
-    announced, and a further solve of the same model starts from its last optimum.
+    which allows the relaxation of an integer model. It is persistent: a further solve of the same model finds
+    the changes by itself, and starts from the last optimum.
     """
 
     CONFIG = SolverConfig()
 
     def __init__(self, **config: Any) -> None:
         super().__init__(**config)
-        self._model: Any = None
-        self._series = Series()
+        self.set_instance(None)
+
+    def set_instance(self, model: Any) -> None:
+        """Forget the earlier solves."""
+        self._model, self._series, self._solves = model, Series(), 0
+        self._changes: Changes | None = None
+
+    def _found_by_next_solve(self, *_: Any) -> None:
+        """A change need not be announced, but may be."""
+
+    set_objective = update_variables = update_parameters = _found_by_next_solve
+    add_constraints = remove_constraints = add_block = remove_block = _found_by_next_solve
 
     def available(self) -> Availability:
         return Availability.FullLicense
@@ -72,7 +84,7 @@ class SPARSEBP(SolverBase):
         results.solution_loader = NoSolution(model)
         results.extra_info.result = None
         if model is not self._model:
-            self._model, self._series = model, Series()
+            self.set_instance(model)
         StaleFlagManager.mark_all_as_stale()
         self._run(model, results)
 
@@ -99,7 +111,7 @@ class SPARSEBP(SolverBase):
         timer, results.solver_log = results.timing_info.timer, ""
         try:
             with _timed(timer, "translate"):
-                translation = translate(model)
+                translation = self._translated(model)
         except InfeasibleConstraintException as error:
             results.termination_condition = TerminationCondition.provenInfeasible
             results.extra_info.message = str(error).rstrip(".")
@@ -110,7 +122,7 @@ class SPARSEBP(SolverBase):
         if not relax:
             refuse_integers(problem, 'pass solver_options={"relax": True}')
         with _timed(timer, "solve"):
-            result = self._series.solve(problem, {"polish": True} | options)
+            result = self._solved(translation, problem, {"polish": True} | options)
         for remark in remarks(problem, result):
             # Polishing is our own default, so its user need not hear where it does not apply.
             if "polish" in options or not remark.startswith("polish is ignored"):
@@ -118,6 +130,28 @@ class SPARSEBP(SolverBase):
         options["log"](f"{result.status}: {result.message}")
         results.solver_log = "".join(lines)
         _report(model, translation, problem, result, results)
+
+    def _translated(self, model: Any) -> Translation:
+        changes, self._changes = self._changes, None
+        if changes is not None:
+            # An edit that stops half way leaves a solver that no later solve may use.
+            solver, self._series.solver = self._series.solver, None
+            with suppress(NeedsTranslation, InputError):
+                translation = changes.apply()
+                self._changes, self._series.solver = changes, solver
+                return translation
+        return translate(model)
+
+    def _solved(
+        self, translation: Translation, problem: Problem | NonlinearProblem, options: dict[str, Any]
+    ) -> Result:
+        """Watching a model costs about as much as translating it, so that begins at its second solve."""
+        if self._changes is not None:
+            return self._series.solve_edited(**options)
+        result, self._solves = self._series.solve(problem, **options), self._solves + 1
+        if self._solves > 1 and self._series.solver is not None and not problem.integer.any():
+            self._changes = Changes(self._model, translation, self._series.solver)
+        return result
 
 
 @contextmanager
@@ -149,7 +183,11 @@ def _options(settings: Any, lines: list[str]) -> tuple[dict[str, Any], bool]:
 
 
 def _report(
-    model: Any, translation: Translation, problem: NonlinearProblem, result: Result, results: Results
+    model: Any,
+    translation: Translation,
+    problem: Problem | NonlinearProblem,
+    result: Result,
+    results: Results,
 ) -> None:
     results.termination_condition = _CONDITIONS[result.status]
     results.extra_info.result, results.extra_info.message = result, result.message

@@ -11,6 +11,7 @@ from sparsebp.base.errors import InputError
 from sparsebp.formats.nl.reader import NlProblem
 from sparsebp.formats.nl.scanner import NlFile
 from sparsebp.interfaces.pyomo.rounding import clear_rounding
+from sparsebp.model.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Translation:
     active constraints that have no row, because they have no bound or no variable.
     """
 
-    problem: NlProblem | None
+    problem: NlProblem | Problem | None
     variables: list[Any]
     constraints: list[Any]
     omitted: list[Any]

@@ -7,8 +7,6 @@ the old point on the new problem, so a small change costs few iterations.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from sparsebp.base.arrays import Vector
 from sparsebp.base.vectors import clipped, dot, weighted_sum
 from sparsebp.methods.bounds import Bounds, keep_active, recentre

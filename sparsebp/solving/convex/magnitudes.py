@@ -10,7 +10,9 @@ _EXTREME = 1e12
 
 def report_ranges(lp: Minimisation, context: SolveContext) -> None:
     """Log the magnitudes of the finite nonzero numbers of each kind, and warn of extreme ones."""
-    least, most = extreme_sizes(lp.A.data, lp.c, lp.row_lower, lp.row_upper, lp.lower, lp.upper, (lp.Q or lp.A).data)
+    least, most = extreme_sizes(
+        lp.A.data, lp.c, lp.row_lower, lp.row_upper, lp.lower, lp.upper, (lp.Q or lp.A).data
+    )
     if context.options.log is None and max(most, 1.0) <= _EXTREME * min(least, 1.0):
         return
     kinds = {

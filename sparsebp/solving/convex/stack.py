@@ -1,7 +1,7 @@
 """`primal-dual` on many scaled models at once, as the blocks of one.
 
-The blocks share their step lengths and μ. One with no optimum shortens every step, and shows itself by an x or u
-that grows; it is then left out, and the others begin again.
+The blocks share their step lengths and μ. One with no optimum shortens every step, and shows itself by an x
+or u that grows; it is then left out, and the others begin again.
 """
 
 from collections.abc import Sequence
@@ -122,7 +122,9 @@ def _stacked(models: list[StandardForm]) -> StandardForm:
 
 def _diagonal_blocks(blocks: list[Sparse]) -> Sparse:
     rows, columns, entries = np.array([(block.rows, block.columns, block.nnz) for block in blocks]).T
-    ends = np.concatenate([block.indptr[1:] for block in blocks]) + np.repeat(entries.cumsum() - entries, columns)
+    ends = np.concatenate([block.indptr[1:] for block in blocks]) + np.repeat(
+        entries.cumsum() - entries, columns
+    )
     indices = np.concatenate([block.indices for block in blocks]) + np.repeat(rows.cumsum() - rows, entries)
     data = np.concatenate([block.data for block in blocks])
     return Sparse(int(rows.sum()), np.append(0, ends).astype(np.int32), indices.astype(np.int32), data)

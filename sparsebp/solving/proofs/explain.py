@@ -17,7 +17,8 @@ from sparsebp.solving.convex.pipeline import optimise
 
 # Multipliers below these shares of the largest are dropped in turn, until the rest still conflict.
 _NOISE_LEVELS = (1e-6, 1e-9, 1e-12)
-# The search for few rows takes this many solves. A row weighs 1 / (its share of the largest multiplier + this).
+# The search for few rows takes this many solves. A row weighs 1 / (its share of the largest multiplier +
+# this).
 _REWEIGHTINGS, _WEIGHT_FLOOR = 3, 0.1
 
 
@@ -71,7 +72,9 @@ class _Conflict:
     def _solve(self, problem: Problem, crossover: str = "auto") -> Answer:
         algebra = self._context.algebra
         algebra.check_time()
-        quiet = SolveContext(Options(time_limit=max(algebra.deadline - perf_counter(), 0.0), crossover=crossover))
+        quiet = SolveContext(
+            Options(time_limit=max(algebra.deadline - perf_counter(), 0.0), crossover=crossover)
+        )
         quiet.algebra = algebra
         answer = optimise(minimisation(problem), quiet)
         if answer.status == Status.INTERRUPTED:

@@ -56,7 +56,8 @@ def relax(problem: Problem | NonlinearProblem, method: str | None = None, **opti
 
     def run(stage: Problem, keywords: dict[str, Any]) -> Result:
         left = None if limit is None else max(limit - (perf_counter() - started), 0.0)
-        return solve(stage, **keywords | {"time_limit": left})
+        keywords = keywords | {"time_limit": left}
+        return solve(stage, **keywords)
 
     shared = {name: options.get(name) for name in _SHARED_OPTIONS}
     elastic = _elastic(model)

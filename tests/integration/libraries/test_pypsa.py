@@ -7,6 +7,7 @@ import pytest
 
 from sparsebp import InputError
 from sparsebp.instances.dispatch import dispatch
+from sparsebp.interfaces.linopy import register
 from sparsebp.interfaces.pypsa import optimize, solve_model
 
 HOURS = 8
@@ -173,3 +174,51 @@ def test_the_prices_of_a_year_agree_with_highs():
     assert network.objective == pytest.approx(reference.objective, rel=1e-9)
     # In many hours the battery sets the price, which is then no plant's cost.
     assert (~prices.round(3).isin(network.generators.marginal_cost)).sum() > 500
+
+
+def triangle():
+    network = pypsa.Network()
+    network.set_snapshots(range(6))
+    for k, (cost, load) in enumerate([(10, 20), (30, 60), (70, 130)]):
+        network.add("Bus", f"bus{k}")
+        network.add("Load", f"load{k}", bus=f"bus{k}", p_set=load + 5 * np.arange(6))
+        network.add(
+            "Generator",
+            f"plant{k}",
+            bus=f"bus{k}",
+            p_nom_extendable=True,
+            capital_cost=90 - cost,
+            marginal_cost=cost,
+        )
+    for k in range(3):
+        network.add("Line", f"line{k}", bus0=f"bus{k}", bus1=f"bus{(k + 1) % 3}", x=0.1, s_nom=70)
+    return network
+
+
+def rolling(network, **options):
+    network.generators["p_nom"], network.generators["p_nom_extendable"] = 200.0, False
+    network.optimize.optimize_with_rolling_horizon(horizon=2, **options)
+    return network.generators_t.p.values
+
+
+def alternatives(network, **options):
+    network.optimize(**options)
+    network.optimize.optimize_mga(weights={"Generator": {"p_nom": {"plant0": 1}}}, slack=0.1, **options)
+    return network.generators.p_nom_opt["plant0"]
+
+
+def secure(network, **options):
+    network.optimize.optimize_security_constrained(**options)
+    return network.objective
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.parametrize("loop", [rolling, alternatives, secure])
+def test_pypsas_own_loops_take_our_name(loop):
+    register()
+    register()
+    ours, theirs = triangle(), triangle()
+    np.testing.assert_allclose(
+        loop(ours, solver_name="sparsebp"), loop(theirs, solver_name="highs"), atol=1e-5
+    )
+    assert (ours.model.solver_name, theirs.model.solver_name) == ("sparsebp", "highs")
