@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from sparsebp.interfaces.scipy_linprog import linprog
     from sparsebp.interfaces.scipy_minimize import minimize
     from sparsebp.model.basis import Basis, BasisStatus
+    from sparsebp.model.cones import Cone
     from sparsebp.model.functions.derivative_check import check_derivatives
     from sparsebp.model.nonlinear import NonlinearProblem
     from sparsebp.model.problem import Problem
@@ -25,6 +26,7 @@ __version__ = "0.3.0"
 __all__ = [
     "Basis",
     "BasisStatus",
+    "Cone",
     "Exact",
     "InputError",
     "Iteration",
@@ -51,6 +53,7 @@ _HOMES = {
     "BasisStatus": "model.basis",
     "ranging": "solving.analysis.ranging",
     "InputError": "base.errors",
+    "Cone": "model.cones",
     "Exact": "model.result",
     "Iteration": "model.result",
     "NonlinearProblem": "model.nonlinear",

@@ -1,6 +1,7 @@
 """The verification of a claimed answer, from the model and the numbers alone."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -35,6 +36,7 @@ class Claim(Protocol):
     ray: Vector | None
     basis: Basis | None
     widened: bool
+    cone_duals: Vector | None
 
 
 @dataclass(frozen=True)
@@ -58,12 +60,43 @@ def verify(problem: Problem | NonlinearProblem, claim: Claim, tol: float) -> lis
     """The tests that `claim` must pass: of its certificate, or else of its point and any basis."""
     problem = problem.algebraic() or problem
     with np.errstate(all="ignore"):
+        if isinstance(problem, Problem) and not problem.has_linear_rows:
+            return _of_cone_program(problem, claim, tol)
         tests = _Tests(_widened(problem, claim.x) if claim.widened else problem, tol)
         if claim.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
             return tests.of_point(claim)
         if claim.ray is None or not isinstance(problem, Problem):
             return [Test("certificates given for an LP or QP", 0, 1, at_least=True)]
         return tests.of_certificate(minimisation(problem), claim.status, claim.x, claim.ray)
+
+
+def _of_cone_program(problem: Problem, claim: Claim, tol: float) -> list[Test]:
+    """A claim without multipliers for the cones is a local one, and is judged as that of an NLP."""
+    # They load SciPy's graph routines and its LU.
+    from sparsebp.checks.cones import cuts
+    from sparsebp.checks.cones.program import ConeProgram
+    from sparsebp.checks.cones.quadratic_rows import NotConvex
+    from sparsebp.model.lifting import with_quadratic_rows
+
+    if (duals := claim.cone_duals) is None:
+        if problem.cones:
+            return [Test("sets of multipliers given for the cones", 0, 1, at_least=True)]
+        return verify(with_quadratic_rows(problem), claim, tol)
+    try:
+        program = ConeProgram(problem)
+    except NotConvex as error:
+        return [Test(f"row {problem.row_names[error.args[0]]} is not convex", 1, 0)]
+    if duals.size != program.multipliers:
+        return [Test("multipliers of cones too many or too few", abs(duals.size - program.multipliers), 0)]
+    sense = -1.0 if problem.maximize else 1.0
+    tests = _Tests(problem, tol, lambda x, y: cuts.audit_cones(program, x, sense * y, sense * duals, tol))
+    if claim.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
+        return tests.of_point(claim)
+    if claim.ray is None:
+        return [Test("certificates given for a cone program", 0, 1, at_least=True)]
+    if claim.status == Status.INFEASIBLE:
+        return tests.of_infeasibility(cuts.prove_cones_infeasible(program, claim.ray, duals))
+    return tests.of_ray(cuts.anchor_faults(program, claim.x), cuts.prove_cones_unbounded(program, claim.ray))
 
 
 def _widened(problem: Problem | NonlinearProblem, x: Vector) -> Problem | NonlinearProblem:
@@ -76,28 +109,34 @@ def _widened(problem: Problem | NonlinearProblem, x: Vector) -> Problem | Nonlin
 
 
 class _Tests:
-    def __init__(self, problem: Problem | NonlinearProblem, tol: float) -> None:
+    def __init__(self, problem: Problem | NonlinearProblem, tol: float, measure: Callable[[Vector, Vector], Audit] | None = None) -> None:
+        self._measure = measure or self._audit
         self._problem, self._tol, self._feasible = problem, tol, feasibility_tolerance(tol)
         self._sense = -1.0 if problem.maximize else 1.0
 
     def _each(self, name: str, values: Vector, limit: float, total: float | None = None) -> Test:
-        """A test over the rows, then the columns. A missing number is the worst of all."""
-        values, rows = np.where(np.isnan(values), np.inf, values), self._problem.row_names
-        worst = tuple(
-            (
-                f"row {rows[k]}" if k < len(rows) else f"column {self._problem.column_names[k - len(rows)]}",
-                values[k],
-            )
-            for k in np.argsort(-values, kind="stable")[:_LISTED]
-            if values[k] > 0
-        )
+        """A test over the rows, the columns and any cones. A missing number is the worst of all."""
+        values = np.where(np.isnan(values), np.inf, values)
+        worst = tuple((self._place(k), values[k]) for k in np.argsort(-values, kind="stable")[:_LISTED] if values[k] > 0)
         return Test(name, float(values.max(initial=0.0)) if total is None else total, limit, worst)
+
+    def _place(self, k: int) -> str:
+        rows, columns = self._problem.row_names, self._problem.column_names
+        if k >= len(rows) + len(columns):
+            return f"cone {k - len(rows) - len(columns) + 1}"
+        return f"row {rows[k]}" if k < len(rows) else f"column {columns[k - len(rows)]}"
 
     def of_certificate(self, lp: Minimisation, status: Status, x: Vector, ray: Vector) -> list[Test]:
         if status == Status.INFEASIBLE:
-            return self._of_proof(prove_infeasible(lp, ray), "multipliers without a bound", "contradiction")
-        anchor = self._each("violation of a bound at the point", anchor_violations(lp, x), self._feasible)
-        return [anchor, *self._of_proof(prove_unbounded(lp, x, ray), "motion toward a bound", "improvement")]
+            return self.of_infeasibility(prove_infeasible(lp, ray))
+        return self.of_ray(anchor_violations(lp, x), prove_unbounded(lp, x, ray))
+
+    def of_infeasibility(self, proof: Proof) -> list[Test]:
+        return self._of_proof(proof, "multipliers without a bound", "contradiction")
+
+    def of_ray(self, violations: Vector, proof: Proof) -> list[Test]:
+        anchor = self._each("violation of a bound at the point", violations, self._feasible)
+        return [anchor, *self._of_proof(proof, "motion toward a bound", "improvement")]
 
     def _of_proof(self, proof: Proof, fault: str, gain: str) -> list[Test]:
         return [
@@ -107,7 +146,7 @@ class _Tests:
 
     def of_point(self, claim: Claim) -> list[Test]:
         try:
-            measured = self._audit(claim.x, claim.row_duals)
+            measured = self._measure(claim.x, claim.row_duals)
         except NotFinite as error:
             return [Test(f"{error} at the point", math.inf, 0.0)]
         objective = self._sense * measured.objective
@@ -141,7 +180,7 @@ class _Tests:
         from sparsebp.checks.basis import MOST_CONDITION, condition, distances, multiplier_faults
 
         problem = self._problem
-        if not isinstance(problem, Problem) or (lp := minimisation(problem)).Q is not None:
+        if not isinstance(problem, Problem) or not problem.has_linear_rows or (lp := minimisation(problem)).Q is not None:
             return [Test("bases given for a model that is not an LP", 1, 0)]
         code_of = {status: code for code, status in enumerate(BasisStatus)}
         codes = np.array([code_of[status] for status in (*basis.rows, *basis.columns)], np.int32)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-MODEL_SUFFIXES = (".mps", ".qps", ".lp", ".nl")
+MODEL_SUFFIXES = (".mps", ".qps", ".lp", ".cbf", ".nl")
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 
 

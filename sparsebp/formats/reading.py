@@ -16,12 +16,13 @@ from sparsebp.model.problem import Problem
 _NL_START = re.compile(rb"[gb](\d+\s|[ \t]*[#\n])")
 # An LP file may begin with a variable g1, but no number or comment can follow that.
 _NOT_LP = re.compile(rb"[gb]\d*+\s++[\d#]")
+_CBF_START = re.compile(rb"(?:\s++|#[^\n]*+)*+VER\s++[\d#]")
 # What text captured from a terminal may hold. A name in fixed MPS may too, so they go only after a failure.
 _COLOUR_CODE = re.compile(rb"\x1b\[[\d;]*+[mK]")
 
 
 def read(path: StrPath) -> Problem | NonlinearProblem:
-    """Read an MPS, QPS, LP or .nl file, plain or compressed.
+    """Read an MPS, QPS, LP, CBF or .nl file, plain or compressed.
 
     Args:
         path: The file. `-` is standard input.
@@ -52,12 +53,17 @@ def read(path: StrPath) -> Problem | NonlinearProblem:
 
 def load_reader(path: Path) -> None:
     """Import what a file of this name is likely to need, for a caller that will time `read`."""
-    for module in ["nl.reader"] if model_suffix(path) == ".nl" else ["lp.dialects", "mps.sections"]:
+    readers = {".nl": ["nl.reader"], ".cbf": ["cbf.reader"]}
+    for module in readers.get(model_suffix(path), ["lp.dialects", "mps.sections"]):
         import_module(f"sparsebp.formats.{module}")
 
 
 def _parse(data: bytes, name: str) -> Problem | NonlinearProblem:
     """Each reader is imported only for its own files."""
+    if _CBF_START.match(data):
+        from sparsebp.formats.cbf.reader import parse_cbf
+
+        return _noting_digits(parse_cbf(data), data)
     if not (data.startswith(b"b") and _NL_START.match(data)):
         if not _NOT_LP.match(data):
             from sparsebp.formats.lp.dialects import find_dialect, parse_dialect

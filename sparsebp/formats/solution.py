@@ -41,6 +41,7 @@ class Solution:
     finished_by: str = "interior"
     widened: bool = False
     basis: Basis | None = field(default=None, repr=False)
+    cone_duals: Vector | None = field(default=None, repr=False)
     # The parsed JSON. Its fractions are read only by `check --exact`, which knows how long they may be.
     document: dict[str, Any] = field(default_factory=dict, repr=False)
 
@@ -102,6 +103,8 @@ def write_solution(path: StrPath, problem: Problem | NonlinearProblem, result: R
     if result.ray is not None:
         names = problem.column_names if result.status == Status.UNBOUNDED else problem.row_names
         members["ray"] = _table(names, (), exact["ray"], value=result.ray)
+    if result.cone_duals is not None:
+        members["cone_duals"] = f"[{', '.join(map(_number, result.cone_duals.tolist()))}]"
     if result.exact is not None:
         members["exact"] = json.dumps(exact_summary(result))
     body = ",\n".join(f'  "{key}": {text}' for key, text in members.items())
@@ -198,6 +201,7 @@ def _solution(document: Any) -> Solution:
         finished_by=finished_by,
         widened=document.get("widened") is True,
         basis=_read_basis(document["columns"], document["rows"]),
+        cone_duals=_read_cone_duals(document.get("cone_duals")),
         document=document,
     )
 
@@ -248,6 +252,14 @@ def _read_basis(columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> Ba
             raise InputError(f'"basis" of {entry["name"]!r} must be one of {", ".join(known)}')
     statuses = tuple(BasisStatus(entry["basis"]) for entry in entries)
     return Basis(statuses[: len(columns)], statuses[len(columns) :])
+
+
+def _read_cone_duals(values: Any) -> Vector | None:
+    if values is None:
+        return None
+    if not isinstance(values, list) or not all(value is None or isinstance(value, float) for value in values):
+        raise InputError('"cone_duals" must be a list of numbers')
+    return np.array(values, float)
 
 
 def _read_ray(document: dict[str, Any], names: list[str]) -> Vector | None:

@@ -40,7 +40,7 @@ class Series:
         same, self._layout = layout == self._layout, layout
         x0 = np.zeros(problem.lower.size) if isinstance(problem, Problem) else problem.x0
         algebraic = problem.algebraic()
-        if algebraic is None or not (algebraic is problem or _is_convex(algebraic)):
+        if algebraic is None or not (algebraic is problem or is_convex_problem(algebraic)):
             self.solver, start = None, self._last_optimum_for(problem, x0)
             # Where optima are local, the values that the user has set choose among them, and must be kept.
             unmoved = start is not None and np.array_equal(start.x, x0)
@@ -75,5 +75,5 @@ class Series:
         return replace(last, x=x, column_names=columns, basis=None)
 
 
-def _is_convex(problem: Problem) -> bool:
+def is_convex_problem(problem: Problem) -> bool:
     return problem.Q is None or (lp := minimisation(problem)).Q is None or is_convex(lp, LinearAlgebra())

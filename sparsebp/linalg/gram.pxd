@@ -23,7 +23,7 @@ cdef class Gram:
     cdef double _shift, _delta, _kept_share
 
     @cython.locals(wanted=int, positive=int)
-    cpdef bint factor(self, d, double delta=*, double curvature=*) except -1
+    cpdef bint factor(self, d, double delta=*, double curvature=*, double least=*) except -1
 
     cdef int _factorize(self) except -2
 

@@ -71,11 +71,12 @@ class Gram:
         """About how many solves cost as much as one factorization."""
         return 0.0 if self._empty else self.plan.solves_per_factorization(self.A)
 
-    def factor(self, d: Vector, delta: float = 0.0, curvature: float = 0.0) -> bool:
+    def factor(self, d: Vector, delta: float = 0.0, curvature: float = 0.0, least: float = 0.0) -> bool:
         """Factor for D = diag(d) and δ, with the least shift that gives pivots of the right signs.
 
         False, which a convex system never returns, if D + H is not positive definite where A dx = 0.
-        `curvature` is the mean size of a column of an NLP's Hessian.
+        `curvature` is the mean size of a column of an NLP's Hessian. For the shift of the rows, a kept
+        column counts as having the `least` curvature beside its own.
         """
         self._d, self._delta = d, delta
         if self._empty:
@@ -85,7 +86,7 @@ class Gram:
             self._elimination.load_values()
             self._loaded = self._constant
         self._assembly.fill(d, self._elimination.load_diagonal(d))
-        least = _LEAST_CURVATURE_SHARE * curvature if self.plan.condensed else 0.0
+        least += _LEAST_CURVATURE_SHARE * curvature if self.plan.condensed else 0.0
         self._assembly.find_pivot_scales(self._kept_share, self._convex, least)
         # By Sylvester's law, each eliminated column with d < 0 takes the place of a positive pivot.
         wanted = (

@@ -131,8 +131,8 @@ class LinearAlgebra:
     def who_factored(self) -> dict[str, Any]:
         """The `factor` of a result."""
         own = self.flops - self.cholmod_flops - self.superlu_flops
-        codes = ["cholmod"] * (self.cholmod_flops > 0)
-        codes += ["mumps" if self.factor == "mumps" else "sparsebp"] * (own > 0)
-        code = "+".join(codes + ["superlu"] * (self.superlu_flops > 0)) or "none"
+        codes = ["cholmod"] * bool(self.cholmod_flops > 0)
+        codes += ["mumps" if self.factor == "mumps" else "sparsebp"] * bool(own > 0)
+        code = "+".join(codes + ["superlu"] * bool(self.superlu_flops > 0)) or "none"
         factor = {"code": code, "cholmod_share": self.cholmod_flops / self.flops if self.flops else 0.0}
         return factor | {"ranks": self.mumps_ranks()} if self.factor == "mumps" else factor

@@ -18,8 +18,9 @@ from sparsebp.base.merging import merged
 from sparsebp.base.sparse import Sparse
 from sparsebp.model import basis
 from sparsebp.model.axis import COST, INTEGER, LOWER, UPPER, Axis
+from sparsebp.model.editable_cones import EditableCones
 from sparsebp.model.nonlinear import NonlinearProblem, validated
-from sparsebp.model.problem import Minimisation, Problem, minimisation, rebuilt
+from sparsebp.model.problem import Minimisation, Problem, linear_part, rebuilt
 
 _BOUNDS = ("row_lower", "row_upper", "lower", "upper")
 _NO_ENTRIES = np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
@@ -91,7 +92,7 @@ class EditableProblem(EditableBounds):
     """It holds the minimisation. `edits` lists the changes of the matrix that its owner has yet to follow."""
 
     def __init__(self, problem: Problem) -> None:
-        lp = minimisation(problem)
+        lp = linear_part(problem)
         super().__init__(problem, lp)
         self.columns[COST][:], self.columns[INTEGER][:] = (
             lp.c,
@@ -101,6 +102,7 @@ class EditableProblem(EditableBounds):
             name: getattr(problem, name) for name in ("maximize", "name", "warnings", "_long_numbers")
         }
         self._sense, self._A, self.Q, self._offset = -1.0 if problem.maximize else 1.0, lp.A, lp.Q, lp.offset
+        self._conic = None if problem.has_linear_rows else EditableCones(problem)
         self._pending: list[tuple[np.ndarray, np.ndarray, Vector]] = []
         self._settled: SettledProblem | None = None
         self.edits: list[MatrixEdit | None] = []
@@ -134,7 +136,10 @@ class EditableProblem(EditableBounds):
         self._note(self.rows.slots_at(i), first + j, values)
 
     def delete(self, axis: Axis, which: Any) -> None:
-        axis.delete(axis.find(which))
+        slots = axis.find(which)
+        if self._conic is not None:
+            self._conic.require_unused(axis.kind, slots)
+        axis.delete(slots)
         self._note(*_NO_ENTRIES)
 
     def set_costs(self, which: Any, values: ArrayLike) -> None:
@@ -187,6 +192,8 @@ class EditableProblem(EditableBounds):
         if self.Q is not None and (columns.size > old.columns or self.columns.size < columns.size):
             Q = merged(self.Q, self.columns.size, columns, columns, *_NO_ENTRIES)
             self.Q = Q if Q.nnz else None
+        if self._conic is not None:
+            self._conic.move(rows, columns)
         self.edits.append(MatrixEdit(rows[: old.rows], columns[: old.columns], columns[j]))
 
     def settle(self) -> "SettledProblem":
@@ -202,7 +209,8 @@ class EditableProblem(EditableBounds):
                 "column_names": columns.names,
                 "integer": columns[INTEGER] != 0,
             }
-            self._settled = SettledProblem(lp, self._labels | labels)
+            conic = {} if self._conic is None else self._conic.stated(columns.size)
+            self._settled = SettledProblem(lp, self._labels | labels | conic)
         self._settled.lp.offset = self._offset
         return self._settled
 
@@ -228,7 +236,7 @@ class SettledProblem(Problem):
 
     @property
     def is_linear(self) -> bool:
-        return self.lp.Q is None
+        return self.lp.Q is None and self.has_linear_rows
 
     c = property(lambda self: self._signed(self.lp.c))  # type: ignore[assignment]
     offset = property(lambda self: self._signed(self.lp.offset))  # type: ignore[assignment]

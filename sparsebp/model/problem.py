@@ -1,8 +1,9 @@
 """The linear or quadratic program as the user states it, and the plain form that the solver works on."""
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ from sparsebp.base.lazy import sp
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.sums import quadratic
 from sparsebp.base.vectors import without_unbounded
+from sparsebp.model.cones import Cone, cone_table, matrices_of, products_of
+from sparsebp.base.errors import InputError
 
 # A message cuts off a number here.
 _SHOWN_DIGITS = 40
@@ -63,7 +66,7 @@ class BaseProblem:
 
 
 class Problem(BaseProblem):
-    """A linear or quadratic program.
+    """A linear, quadratic or second-order cone program.
 
     Minimise or maximise cᵀx + ½xᵀQx + offset, subject to row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
 
@@ -78,6 +81,8 @@ class Problem(BaseProblem):
         lower: The lower bounds of the columns.
         upper: The upper bounds of the columns.
         Q: A symmetric matrix with both triangles, dense or sparse. None states an LP.
+        quadratic_rows: For the index of a row, a symmetric matrix Q_i. That row's activity gains ½xᵀQ_i x.
+        cones: A `Cone` for each second-order cone.
         offset: The constant term of the objective.
         maximize: Whether to maximise.
         name: The model's name, for solution files.
@@ -87,8 +92,10 @@ class Problem(BaseProblem):
         warnings: The remarks of the reader, for a model that came from a file.
     """
 
-    # Problems that were pickled without it are LPs.
+    # Problems that were pickled without these are LPs.
     Q: Any = None
+    quadratic_rows: Mapping[int, Any] = MappingProxyType({})
+    cones: Sequence[Cone] = ()
     # The numbers of its file that have 16 digits or more, as they were written.
     _long_numbers = b""
 
@@ -102,6 +109,8 @@ class Problem(BaseProblem):
         upper: ArrayLike | None = None,
         *,
         Q: Any = None,
+        quadratic_rows: Mapping[int, Any] | None = None,
+        cones: Sequence[Cone] = (),
         offset: float = 0.0,
         maximize: bool = False,
         name: str = "",
@@ -114,20 +123,39 @@ class Problem(BaseProblem):
         self.A = as_matrix("A", A, self.c.size)
         curvature = as_symmetric("Q", Q, self.c.size)
         self.Q = None if curvature is None else curvature.as_scipy().copy()
+        self.quadratic_rows, self.cones = {}, []
+        if quadratic_rows is not None and quadratic_rows != {}:
+            self.quadratic_rows = matrices_of(products_of(quadratic_rows, self.A.shape), self.c.size)
+        if not (isinstance(cones, tuple | list) and not cones):
+            cone_table(cones, self.A.shape)
+            self.cones = [_own_copy(cone) for cone in cones]
         self.offset = float(as_vector("offset", offset, 1)[0])
         self._set_bounds(self.A.shape, row_lower, row_upper, lower, upper)
         self._set_labels(maximize, name, row_names, column_names, integer, warnings)
 
     @property
     def is_linear(self) -> bool:
-        return self.Q is None
+        return self.Q is None and self.has_linear_rows
 
-    def algebraic(self) -> "Problem":
-        return self
+    @property
+    def has_linear_rows(self) -> bool:
+        """Whether there is no quadratic row and no cone."""
+        return not (self.quadratic_rows or self.cones)
+
+    def algebraic(self) -> "Problem | None":
+        """The problem, if it is an LP or QP."""
+        return self if self.has_linear_rows else None
 
     def __repr__(self) -> str:
         rows, columns = self.A.shape
         return f"<Problem {self.name!r}: {rows} rows, {columns} columns, {self.A.nnz} nonzeros>"
+
+
+def _own_copy(cone: Cone) -> Cone:
+    if isinstance(cone.members, tuple | range) and isinstance(cone.offset, tuple | None):
+        return cone
+    offset = None if cone.offset is None else tuple(map(float, cone.offset))
+    return Cone(tuple(map(int, cone.members)), cone.rotated, cone.of_rows, offset)
 
 
 _ARGUMENTS = tuple(inspect.signature(Problem).parameters)
@@ -216,7 +244,14 @@ class Minimisation:
 
 
 def minimisation(problem: Problem) -> Minimisation:
-    """The problem as a minimisation. It is validated again, since users edit the arrays."""
+    """An LP or QP as a minimisation. It is validated again, since users edit the arrays."""
+    if not problem.has_linear_rows:
+        raise InputError("this needs an LP or QP, but the model has quadratic rows or cones")
+    return linear_part(problem)
+
+
+def linear_part(problem: Problem) -> Minimisation:
+    """Likewise, without the rows' quadratic terms and the cones."""
     c = as_vector("c", problem.c)
     A = as_sparse("A", problem.A, c.size)
     rows, columns = A.rows, A.columns

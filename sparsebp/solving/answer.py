@@ -13,6 +13,7 @@ from sparsebp.model.problem import Minimisation
 from sparsebp.model.result import Status
 
 if TYPE_CHECKING:
+    from sparsebp.methods.driver import Iterate
     from sparsebp.vertex.form import SimplexForm
 
 UNCONFIRMED = "the optimum could not be confirmed"
@@ -30,6 +31,8 @@ class Warm:
     most_pivots: float = np.inf
     # The predicted work of a cold solve's iterations, for each entry of the model.
     interior_work: float | None = None
+    # Of a cone program: the shape of its standard form, and the last iterate in that.
+    iterate: "tuple[object, Iterate] | None" = None
 
 
 @dataclass

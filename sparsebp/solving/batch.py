@@ -64,7 +64,7 @@ def solve_many(
 def _small(k: int, member: Any) -> Minimisation | None:
     if not isinstance(member, Problem | NonlinearProblem):
         raise InputError(f"problems[{k}] is a {type(member).__name__}, and not a Problem")
-    if not isinstance(member, Problem):
+    if not (isinstance(member, Problem) and member.has_linear_rows):
         return None
     try:
         lp = minimisation(member)

@@ -35,7 +35,7 @@ def require_linear_for_crossover(algebraic: Problem | None, options: Options) ->
         return
     subject = "exact" if options.exact else "crossover"
     if algebraic is None or (not algebraic.is_linear and minimisation(algebraic).Q is not None):
-        kind = "a nonlinear" if algebraic is None else "a quadratic"
+        kind = "a nonlinear or conic" if algebraic is None else "a quadratic"
         raise InputError(f"{subject} needs a linear program: the optimum of {kind} one need not be a vertex")
     if options.needs_functions:
         raise InputError(f"{subject} does not follow step, slack_free, or an alpha for each variable")

@@ -32,6 +32,7 @@ class Memory:
         # The size of the model when its scales were last chosen as a whole.
         self._scaled_at = 0
         self._interior_work: float | None = None
+        self._iterate: Any = None
 
     def stored(self) -> dict[str, Any]:
         kept = [("point", VALUE)] * self.has_point + [("basis", STATE)] * self.has_basis
@@ -42,7 +43,7 @@ class Memory:
     def solved(
         self, problem: SettledProblem | NonlinearProblem, options: Options, own_start: bool, routes: Routes
     ) -> Result:
-        columns, rows, warm = self._model.columns, self._model.rows, Warm()
+        columns, rows, warm = self._model.columns, self._model.rows, Warm(iterate=self._iterate if own_start else None)
         form, self._form = self._form, None
         if isinstance(problem, SettledProblem):
             assert isinstance(self._model, EditableProblem)
@@ -75,5 +76,5 @@ class Memory:
             self.has_point, self.has_basis = True, result.basis is not None
         if warm.states is not None:
             columns[STATE][:], rows[STATE][:] = warm.states[: columns.size], warm.states[columns.size :]
-        self._form, self._interior_work = warm.form, warm.interior_work
+        self._form, self._interior_work, self._iterate = warm.form, warm.interior_work, warm.iterate
         return result

@@ -42,7 +42,8 @@ class Routes:
     def solve(
         self, problem: Problem | NonlinearProblem, options: Options, warm: Warm | None = None
     ) -> Result:
-        _path("convex.linear" if isinstance(problem, Problem) else "local.nonlinear")
+        is_conic = isinstance(problem, Problem) and not problem.has_linear_rows
+        _path("quadratic_rows" if is_conic else "convex.linear" if isinstance(problem, Problem) else "local.nonlinear")
         planned_for = self._algebra.settings
         context = SolveContext(options, self._algebra, warm)
         if planned_for != self._algebra.settings:
@@ -50,6 +51,8 @@ class Routes:
         # Overflow is seen in the iterates, and gets a status.
         with deferring_ctrl_c() as self._algebra.ctrl_c, single_threaded(), np.errstate(all="ignore"):
             require_linear_for_crossover(algebraic := problem.algebraic(), options)
+            if is_conic:
+                return _path("quadratic_rows").solve_with_quadratic_rows(problem, context)
             lp = None if algebraic is None else _minimisation(algebraic)
             convex = lp is not None and self._is_convex(lp, context)
             if algebraic and lp and convex and not options.needs_functions:

@@ -139,7 +139,7 @@ class Solver:
         with self._in_use:
             model = self._model
             problem = model.settle() if isinstance(model, EditableProblem) else model.copy()
-            chosen = self._chosen(options, isinstance(model, EditableProblem) and model.Q is None)
+            chosen = self._chosen(options, isinstance(problem, Problem) and problem.is_linear)
             own_start = "start" not in options and chosen.start is None
             result = self._memory.solved(problem, chosen, own_start, self._routes)
             if result.status == Status.OPTIMAL and self._options.pop("start", None) is not None:

@@ -59,7 +59,9 @@ class _SweptFile:
 
     def key(self, solver: Solver) -> str:
         stated = {name: getattr(self._stated, name) for name in ("status", "objective", "source")}
-        parts = build(), self.job.sha256, solver.label, asdict(self.job.settings), stated
+        # A switch that is off leaves the key as it was before that switch existed.
+        settings = {name: value for name, value in asdict(self.job.settings).items() if value is not False}
+        parts = build(), self.job.sha256, solver.label, settings, stated
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
 
     def record(self, solver: Solver, reply: Reply) -> Record:

@@ -170,8 +170,8 @@ def test_running_out_of_memory_gets_one_message(run, filling, binding, megabytes
 @pytest.mark.limits_memory
 def test_no_room_for_the_blas_gets_one_message(run, tmp_path, binding):
     pytest.importorskip(BACKENDS[binding].module)
-    A, path = np.random.default_rng(0).uniform(1, 2, (90, 120)), tmp_path / "dense.mps"
-    sparsebp.write(sparsebp.Problem(np.ones(120), A, row_lower=1), path)
+    A, path = np.random.default_rng(0).uniform(1, 2, (120, 160)), tmp_path / "dense.mps"
+    sparsebp.write(sparsebp.Problem(np.ones(160), A, row_lower=1), path)
     done = run("solve", path, "--quiet", before=SPARE_MEGABYTES.format(60), env={"SPARSEBP_BACKEND": binding})
     assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "out of memory" in done.stderr
 

@@ -48,6 +48,7 @@ def test_flags_reach_the_solver(cli, model, monkeypatch):
         "solve", model, *flags.split(), "--threads", 1, "--no-presolve", "--quiet", "--polish", "--start", "a"
     )
     assert (seen.pop("polish"), seen.pop("start"), seen.pop("crossover")) == (True, "a", "off")
+    assert (seen.pop("exact"), seen.pop("cutoff")) == (False, None)
     assert (seen.pop("factor"), seen.pop("integrator")) == ("cholmod", "euler")
     assert seen == dict(
         method="stable", transform="quadratic", tau=2, tol=1e-5, time_limit=7, max_iterations=9

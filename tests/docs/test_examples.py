@@ -29,7 +29,7 @@ def run_commands(block):
             words = shlex.split(line, comments=True)[1:]
             build_parser().parse_args(words)
             if not re.search(r"netlib|kennington|SPARSEBP_DATA|model\.mps", line):
-                assert main(words) == (3 if "infeasible" in line else 0), line
+                assert main(words) == (3 if "infeasible" in line and "--relax" not in line else 0), line
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

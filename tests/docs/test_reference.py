@@ -85,7 +85,9 @@ def test_json_keys(capfd):
             "--exact",
         ]
     )
-    assert listed(section("reference/output.md", "JSON")) == set(json.loads(capfd.readouterr().out))
+    keys = set(json.loads(capfd.readouterr().out))
+    main(["solve", str(ROOT / "tests/cases/both-infeasible.mps"), "--json", "--relax"])
+    assert listed(section("reference/output.md", "JSON")) == keys | set(json.loads(capfd.readouterr().out))
 
 
 def test_every_exported_name_is_in_the_reference():

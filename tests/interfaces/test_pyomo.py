@@ -173,8 +173,8 @@ def test_every_kind_of_change_is_seen_by_the_next_solve(quadratic):
 @pytest.mark.parametrize("quadratic", [False, True])
 def test_the_analysis_and_the_optimum_are_reused(quadratic):
     m, solver = plan(quadratic), SPARSEBP(solver_options={"polish": False})
-    solver.solve(m)
-    solver.solve(m)
+    for m.stock in (5.4, 5.45, 5.5):
+        solver.solve(m)
     m.price, m.stock, m.use, m.x.ub = 3.01, 5.51, 2.01, 2.99
     warm = agrees_with_highs(solver, m)
     cold = solver.solve(m, solver_options={"start": None}).extra_info.result
@@ -189,7 +189,7 @@ def test_edits_reach_the_solver_without_a_new_translation(monkeypatch):
     solver.solve(m)
     monkeypatch.setattr("sparsebp.interfaces.pyomo.solver.translate", None)
     for change in (
-        lambda: m.stock.set_value(5),
+        lambda: m.stock.set_value(5.2),
         lambda: m.extra.set_value(8 * m.y + 1),
         lambda: m.add_component("w", pyo.Var(bounds=(0, 1))),
         lambda: m.add_component("cut", pyo.Constraint(expr=m.x + m.use * m.z - m.w <= 2)),
@@ -198,7 +198,7 @@ def test_edits_reach_the_solver_without_a_new_translation(monkeypatch):
         lambda: m.w.fix(0.5),
         lambda: m.w.unfix(),
         lambda: m.cut.deactivate(),
-        lambda: m.x.setub(1),
+        lambda: m.x.setub(1.3),
         lambda: m.gain.set_value(m.x + 2 * m.z + 7),
     ):
         change()

@@ -40,6 +40,7 @@ def assert_solves(gram, A, d, rng, H=0):
 def test_new_values_reuse_the_analysis(algebra, rows, density, supernodal):
     rng = np.random.default_rng(0)
     matrix = bare(random_matrix(rng, rows, 2 * rows, density))
+    algebra.factor = "cholmod"
     gram = Gram(matrix, algebra)
     assert gram.plan.symbolic.supernodal == supernodal
     for _ in range(3):

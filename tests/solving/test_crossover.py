@@ -153,9 +153,9 @@ def test_with_crossover_off_a_result_with_a_basis_is_an_interior_start():
         (EDGE, {"start": Basis(("basic", "low"), ("basic", "lower"))}, "not 'low'"),
         (EDGE, {"start": Basis(("basic", "lower"), ("basic", "lower")), "crossover": "off"}, "crossover off"),
         (
-            Problem([1, 1, 1]),
+            Problem([1, 1, 1], column_names="abc"),
             {"start": sparsebp.solve(EDGE, crossover="on")},
-            "only the model has the column",
+            "names must match",
         ),
     ],
 )

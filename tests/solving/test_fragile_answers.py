@@ -11,7 +11,8 @@ from sparsebp.model.options import Options
 from sparsebp.model.problem import minimisation
 from sparsebp.solving.answer import audited
 from sparsebp.solving.context import SolveContext
-from sparsebp.solving.convex.crossover import cross_over, from_basis
+from sparsebp.solving.convex.crossover import cross_over
+from sparsebp.solving.convex.from_basis import from_basis
 from sparsebp.solving.convex.refine import refine
 from sparsebp.solving.proofs.purify import farkas_ray, improving_ray
 from sparsebp.vertex.cleanup import CleanUp
@@ -95,5 +96,6 @@ def test_crossover_purifies_only_a_few_of_its_rays(monkeypatch):
     monkeypatch.setattr(CleanUp, "excuse", lambda *_: True)
     context, once = SolveContext(Options()), LinearAlgebra()
     assert farkas_ray(lp, np.ones(2), once) is None
-    assert from_basis(lp, np.array([BASIC, BASIC, LOWER, LOWER], np.int32), context) is None
+    context.warm.states = np.array([BASIC, BASIC, LOWER, LOWER], np.int32)
+    assert from_basis(lp, context) is None
     assert 0 < context.algebra.factorizations <= 5 * once.factorizations

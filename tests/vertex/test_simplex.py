@@ -56,7 +56,8 @@ def test_beales_example_does_not_cycle():
 
 
 @pytest.mark.parametrize("name", ["degen2", "degen3", "cycle", "scsd8", "fit1d", "perold", "25fv47"])
-def test_degenerate_and_boxed_models_from_the_slack_basis(data, name):
+def test_degenerate_and_boxed_models_from_the_slack_basis(data, name, monkeypatch):
+    monkeypatch.setattr("sparsebp.solving.convex.from_basis._FIXED_WORK", np.inf)
     problem = sparsebp.read(data / "netlib" / f"{name}.mps.gz")
     result = sparsebp.solve(problem, start=slack_basis(problem))
     assert (result.status, result.iterations) == ("optimal", 0)

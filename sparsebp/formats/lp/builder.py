@@ -18,8 +18,8 @@ INFINITE_SIDE = "no value can satisfy this infinite bound (1e20 and beyond is in
 ROW = np.dtype([("sides", "f8", 2), ("start", "i8"), ("line", "i4")])
 # A bound that the file does not state is NaN. A binary column is also integer.
 COLUMN = np.dtype([("sides", "f8", 2), ("integer", "?"), ("binary", "?")])
-# A quadratic term of the objective, as written.
-PRODUCT = np.dtype([("value", "f8"), ("first", "i4"), ("second", "i4")])
+# A quadratic term, as written. The objective is row -1.
+PRODUCT = np.dtype([("value", "f8"), ("first", "i4"), ("second", "i4"), ("row", "i4")])
 
 
 @dataclass
@@ -43,16 +43,16 @@ class LpModel:
         names, sides = self.names, self.rows["sides"].copy()
         c, A, uses = self._linear_terms()
         row_names = self._row_names(row_prefix)
-        rows = join_ranges(comments, A, sides, row_names)
+        of_objective, of_rows = (self.products[test(self.products["row"], 0)] for test in (np.less, np.greater_equal))
+        # Two rows whose linear terms agree may differ in the others.
+        rows = np.arange(len(row_names)) if of_rows.size else join_ranges(comments, A, sides, row_names)
         if rows.size < len(row_names):
             A, sides, row_names = A[rows], sides[rows], [row_names[k] for k in rows.tolist()]
         lower, upper = self._column_bounds()
         Q, offset, kept = None, self.offset, slice(None)
-        if self.products.size:
-            pairs = self.products["first"], self.products["second"]
-            products = sp.coo_array((self.products["value"], pairs), shape=(len(names),) * 2)
-            Q = (products + products.T).tocsc()
-            uses += np.bincount(np.concatenate(pairs), minlength=len(names))
+        if of_objective.size:
+            Q = _hessian(of_objective, len(names)).tocsc()
+        uses += np.bincount(np.append(self.products["first"], self.products["second"]), minlength=len(names))
         self.remarks |= doubts(comments, names, uses)
         # The writer puts the constant's column last. It stays a column if the file was edited to use it.
         if (
@@ -71,6 +71,7 @@ class LpModel:
             lower[kept],
             upper[kept],
             Q=Q,
+            quadratic_rows={int(part["row"][0]): _hessian(part, c[kept].size) for part in _by_row(of_rows)},
             offset=offset,
             maximize=self.maximize,
             row_names=row_names,
@@ -130,3 +131,12 @@ class LpModel:
     def _warnings(self) -> list[str]:
         warnings = [summary(remark, places) for remark, places in self.remarks.items()]
         return warnings + relaxation_warning(int(self.columns["integer"].sum()))
+
+
+def _by_row(products: np.ndarray) -> list[np.ndarray]:
+    return np.split(products, np.flatnonzero(np.diff(products["row"])) + 1) if products.size else []
+
+
+def _hessian(products: np.ndarray, size: int) -> sp.coo_array:
+    first, second = products["first"], products["second"]
+    return sp.coo_array((np.tile(products["value"], 2), (np.append(first, second), np.append(second, first))), (size, size))

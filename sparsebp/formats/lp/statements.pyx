@@ -19,6 +19,7 @@ from sparsebp.formats.lp.builder import COLUMN, INFINITE_SIDE, MIXED_RANGE, PROD
 from sparsebp.formats.names import USER_CUTS
 
 cdef double INFINITE_BOUND = arrays.INFINITE_BOUND
+BARE_PRODUCT = "the quadratic terms of a row need brackets, on its left side, as in x + [ 2 x ^ 2 ] <= 1"
 TWO = re.compile(rb"/?2(\.0*)?")
 
 # A side that is not stated is NaN.
@@ -37,7 +38,7 @@ cdef packed struct Column:
 
 cdef packed struct Product:
     double value
-    int32_t first, second
+    int32_t first, second, row
 
 # A sum's constant, and how many variables it has.
 cdef struct Sum:
@@ -135,7 +136,7 @@ cdef class Statements(Scanner):
     cdef int relation(self) except -2:
         """-1 for ≤, 0 for =, 1 for ≥."""
         if self.at_product():
-            raise self.refusal("quadratic constraints")
+            raise InputError(BARE_PRODUCT, line=self.line)
         if self.code != RELATION:
             raise self.error("<=, >= or =")
         cdef unsigned char letter = self.token.start[self.token.size - 1 if self.token.start[0] == b"=" else 0]
@@ -197,10 +198,24 @@ cdef class Statements(Scanner):
         self.pending_count = 0
         return self.record_new_columns()
 
-    def bracket(self):
+    cdef Sum row_terms(self, bint right) except *:
+        """The same with any brackets."""
+        cdef Sum total = self.terms(right), more
+        # A bracket after a whole right-hand side begins the next row.
+        while is_symbol(self.token, b"[") and not (right and not total.count and self.line > self.previous_line):
+            self.look_up_pending()
+            self.bracket(self.rows.size // sizeof(Row))
+            if self.code != SIGN:
+                return Sum(total.constant, total.count + 1)
+            more = self.terms(False)
+            total = Sum(total.constant + more.constant, total.count + more.count + 1)
+        return total
+
+    cpdef bint bracket(self, int row=-1) except -1:
         """Read `[ 2 x ^ 2 + 3 x * y ]`, and a `/ 2` after it. Returns whether that was there."""
         cdef size_t k, start = self.products.size
         cdef Product product
+        product.row = row
         self.advance()
         while not is_symbol(self.token, b"]"):
             if self.code != SIGN and <size_t>self.products.size > start:
@@ -267,8 +282,8 @@ cdef class Statements(Scanner):
             row.start, row.line, named = self.term_values.size // sizeof(double), self.line, self.code == LABEL
             labels.append(self.label())
             row.sides = self.inequality()
-            if self.at_product():
-                raise self.refusal("quadratic constraints")
+            if self.at_product() and self.line == self.previous_line:
+                raise InputError(BARE_PRODUCT, line=self.line)
             if self.token.size == 2 and self.token.start[0] == b"-":
                 raise self.refusal("indicator constraints")
             # Where rows do have their own lines, `x <= 2 y` must not pass for the start of another row.
@@ -281,12 +296,12 @@ cdef class Statements(Scanner):
     cdef Sides inequality(self) except *:
         """`sum relation number`, `number relation sum`, or `number relation sum relation number`."""
         cdef Sides sides = Sides(-INFINITY, INFINITY)
-        cdef Sum left = self.terms(False)
+        cdef Sum left = self.row_terms(False)
         cdef int relation = self.relation()
         if left.count:
             self.state(&sides, relation, self.number() - left.constant)
             return sides
-        cdef Sum right = self.terms(True)
+        cdef Sum right = self.row_terms(True)
         if not right.count:
             self.state(&sides, relation, right.constant - left.constant)
             return sides

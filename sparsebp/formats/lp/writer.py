@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from sparsebp.formats.lp.cplex import KEYWORDS
 from sparsebp.formats.lp.remarks import CONSTANT_COMMENT, RANGE_COMMENT
@@ -35,12 +36,8 @@ def lp_lines(problem: Problem) -> Iterator[str]:
         yield f"{CONSTANT_COMMENT} {constant}"
         terms.append(f"{problem.offset:+} {constant}")
     if problem.Q is not None:
-        products = (
-            f"{value:+} {first} ^ 2" if first == second else f"{2 * value:+} {first} * {second}"
-            for first, second, value in upper_triangle(problem)
-        )
-        terms += [f"+ [ {next(products)}", *products]
-        terms[-1] += " ] / 2"
+        terms += _bracket(problem.Q, columns, 1.0)
+        terms[-1] += " / 2"
     labels = unique([*problem.row_names, "objective", *(f"{name}_upper" for name in problem.row_names)])
     rows = len(problem.row_names)
     yield _statement(labels[rows], terms)
@@ -73,6 +70,8 @@ def _rows(problem: Problem, second_names: list[str]) -> Iterator[str]:
             or [f"0 {name}" for name in columns[:1]]
             or ["0"]
         )
+        if i in problem.quadratic_rows:
+            terms += _bracket(problem.quadratic_rows[i], columns, 0.5)
         if lower == upper:
             yield f"{_statement(name, terms)} = {lower}"
         elif upper == math.inf:
@@ -83,6 +82,17 @@ def _rows(problem: Problem, second_names: list[str]) -> Iterator[str]:
             yield f"{RANGE_COMMENT} {name} {second_names[i]}"
             yield f"{_statement(name, terms)} >= {lower}"
             yield f"{_statement(second_names[i], terms)} <= {upper}"
+
+
+def _bracket(Q: Any, columns: list[str], factor: float) -> list[str]:
+    """The terms of factor·xᵀQx."""
+    terms = [
+        f"{factor * value:+} {first} ^ 2" if first == second else f"{2 * factor * value:+} {first} * {second}"
+        for first, second, value in upper_triangle(Q, columns)
+    ]
+    terms[0] = f"+ [ {terms[0]}"
+    terms[-1] += " ]"
+    return terms
 
 
 def _statement(label: str, terms: list[str]) -> str:

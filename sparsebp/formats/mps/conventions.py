@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from sparsebp.base.arrays import INFINITE_BOUND, Mask, Vector
 from sparsebp.base.errors import InputError
+from sparsebp.formats.mps.quadratic import quadratic_parts
 from sparsebp.formats.mps.scanner import BOUND_TYPES, ROW_TYPES
 from sparsebp.formats.names import QUOTED
 from sparsebp.model.problem import Problem, relaxation_warning
@@ -23,7 +24,7 @@ _DECIMALS = Context(prec=34)
 
 
 class Quadratic(NamedTuple):
-    """A section of Q. `row` is the one that QSECTION names, if any."""
+    """A section of Q. `row` is the one that QSECTION or QCMATRIX names, if any."""
 
     keyword: str
     row: str
@@ -41,6 +42,8 @@ class MpsFile:
     objective_name: str | None = None
     sections: dict[str, Records] = field(default_factory=dict)
     quadratic: list[Quadratic] = field(default_factory=list)
+    # Whether each is rotated, and its members with their lines.
+    cones: list[tuple[bool, list[tuple[str, int]]]] = field(default_factory=list)
     row_names: list[str] = field(default_factory=list)
     column_names: list[str] = field(default_factory=list)
     set_names: list[str] = field(default_factory=list)
@@ -74,7 +77,7 @@ def build_problem(file: MpsFile) -> Problem:
         row_upper[constraints],
         lower,
         upper,
-        Q=_curvature(file, objective),
+        **quadratic_parts(file, objective),
         offset=_constant(rhs[rhs["index"] == objective]),
         maximize=bool(file.maximize),
         name=file.name,
@@ -119,31 +122,6 @@ def _coefficients(file: MpsFile) -> sp.csc_array:
         repeated[np.unique(position, return_index=True)[1]] = False
         file.warn("repeated coefficients are added up", entries[repeated], file.column_names, "group")
     return matrix
-
-
-def _curvature(file: MpsFile, objective: int) -> sp.csc_array | None:
-    """Q of the objective's ½xᵀQx. QUADOBJ lists one triangle, QMATRIX both, and QSECTION either."""
-    for section in file.quadratic:
-        if section.row and [section.row] != file.row_names[objective : objective + 1]:
-            cause = f"quadratic constraints (QSECTION {section.row[:QUOTED]}) are not supported"
-            raise InputError(cause, line=section.line)
-    if len(file.quadratic) > 1:
-        raise InputError("the objective has a second quadratic section", line=file.quadratic[1].line)
-    if not file.quadratic:
-        return None
-    (keyword, _, line, entries), size = file.quadratic[0], len(file.column_names)
-    given = sp.csc_array((entries["value"], (entries["index"], entries["group"])), shape=(size, size))
-    if given.nnz < entries.size:
-        file.warnings.append(f"repeated entries of Q are added up ({keyword} on line {line})")
-    mirrored = not (given != given.T).nnz
-    if keyword == "QMATRIX" and not mirrored:
-        file.warnings.append(f"QMATRIX is not symmetric, so its triangles are averaged (line {line})")
-    if keyword == "QMATRIX" or (keyword == "QSECTION" and mirrored):
-        return given / 2 + given.T / 2
-    below, above = sp.tril(given, -1), sp.triu(given, 1)
-    if below.multiply(above.T).nnz:
-        file.warnings.append(f"{keyword} has entries in both triangles, which are added up (line {line})")
-    return given + below.T + above.T
 
 
 def _keep_rows(matrix: sp.csc_array, keep: Mask) -> sp.csc_array:

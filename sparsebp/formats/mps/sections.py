@@ -23,10 +23,8 @@ _SCANS = {
     "RANGES": Scanner.scan_row_values,
     "BOUNDS": Scanner.scan_bounds,
 }
-_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION")
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
 _REFUSED = {
-    "QCMATRIX": "quadratic constraints",
-    "CSECTION": "cones",
     "SOS": "special ordered sets",
     "SETS": "special ordered sets",
     "INDICATORS": "indicator constraints",
@@ -186,15 +184,33 @@ def _read_header(scanner: Scanner, file: MpsFile, word: str, rest: str) -> None:
         # The row weights the members of special ordered sets, which are refused.
         _argument(scanner, keyword, rest)
     elif keyword in _QUADRATIC:
-        row = rest if keyword == "QSECTION" else ""
+        row = rest if keyword in ("QSECTION", "QCMATRIX") else ""
+        if keyword == "QCMATRIX" and not row and scanner.has_record():
+            raise InputError("QCMATRIX must name its row", line=scanner.line - 1)
         line, records = scanner.line, scanner.scan_quadratic()
         file.quadratic += [Quadratic(keyword, row, line, records)] if records.size else []
+    elif keyword == "CSECTION":
+        _read_cone(scanner, file, rest)
     elif keyword in _REFUSED:
         _refuse_unless_empty(scanner, keyword)
     else:
         raise InputError(
             f"expected an MPS section, such as ROWS, but found {word[:QUOTED]!r}", line=scanner.line
         )
+
+
+def _read_cone(scanner: Scanner, file: MpsFile, title: str) -> None:
+    """MOSEK's section: a name, a parameter and a type, and then one member a line."""
+    line, kind, members = scanner.line, (title.split() or [""])[-1].upper(), []
+    while scanner.has_record():
+        members.append((" ".join(scanner.next_line() or ()).strip(), scanner.line))
+    if not members:
+        return
+    if kind not in ("QUAD", "RQUAD"):
+        raise InputError(f"cones of the type {kind[:QUOTED]!r} are not supported, but only QUAD and RQUAD", line=line)
+    if kind == "RQUAD" and len(members) < 2:
+        raise InputError("a cone of the type RQUAD needs two members", line=line)
+    file.cones.append((kind == "RQUAD", members))
 
 
 def _argument(scanner: Scanner, keyword: str, rest: str) -> str:
@@ -217,8 +233,8 @@ def _check_trailer(scanner: Scanner, file: MpsFile) -> None:
     first = None
     while words := scanner.next_line():
         first = first or scanner.line
-        if words[0].upper() in _QUADRATIC:
-            cause = "quadratic objectives after ENDATA are not supported; move the section before it"
+        if words[0].upper() in (*_QUADRATIC, "CSECTION"):
+            cause = "quadratic objectives, rows and cones after ENDATA are not supported; move the section before it"
             raise InputError(cause, line=scanner.line)
         if words[0].upper() in _REFUSED:
             _refuse_unless_empty(scanner, words[0].upper())

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import scipy.sparse as sp
 
@@ -45,14 +46,18 @@ def mps_lines(problem: Problem) -> Iterator[str]:
     yield from _bounds(problem, bounds)
     if problem.Q is not None:
         yield "QUADOBJ"
-        yield from (f" {first} {second} {value}" for first, second, value in upper_triangle(problem))
+        yield from (f" {first} {second} {value}" for first, second, value in upper_triangle(problem.Q, problem.column_names))
+    for row, Q in problem.quadratic_rows.items():
+        yield f"QCMATRIX {names[row]}"
+        for i, j, value in zip(Q.row.tolist(), Q.col.tolist(), Q.data.tolist(), strict=True):
+            yield f" {problem.column_names[i]} {problem.column_names[j]} {value / 2}"
     yield "ENDATA"
 
 
-def upper_triangle(problem: Problem) -> Iterator[tuple[str, str, float]]:
+def upper_triangle(Q: Any, names: list[str]) -> Iterator[tuple[str, str, float]]:
     """The entries of Q, by the names of their columns."""
-    Q, names = sp.triu(problem.Q, format="csr").tocoo(), problem.column_names
-    for i, j, value in zip(Q.row.tolist(), Q.col.tolist(), Q.data.tolist(), strict=True):
+    Q = sp.triu(Q, format="coo")
+    for i, j, value in sorted(zip(Q.row.tolist(), Q.col.tolist(), Q.data.tolist(), strict=True)):
         yield names[i], names[j], value
 
 

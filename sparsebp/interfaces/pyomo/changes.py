@@ -15,11 +15,12 @@ from pyomo.repn import generate_standard_repn
 
 from sparsebp.interfaces.pyomo.rounding import clear_rounding
 from sparsebp.interfaces.pyomo.translation import Translation
+from sparsebp.interfaces.series import is_convex_problem
 from sparsebp.solving.solver import Solver
 
 
 class NeedsTranslation(Exception):
-    """The change is no edit of a linear row or cost, so the whole model must be translated again."""
+    """The change is no edit of a linear row or a convex objective, so the whole model must be translated again."""
 
 
 class _Watched(NamedTuple):
@@ -35,7 +36,6 @@ class Changes:
         """`solver` holds the translation, and the model has not changed since."""
         self._model, self._solver, self._objective = model, solver, translation.objective
         self._maximize, problem = _maximizes(self._objective), solver.problem
-        self._is_linear = problem.Q is None
         # By id, in the solver's order, each component and its name there.
         self._variables = {
             id(v): (v, name) for v, name in zip(translation.variables, problem.column_names, strict=True)
@@ -105,19 +105,19 @@ class Changes:
     def _translate(self, part: Any) -> None:
         is_row, solver = part is not self._objective, self._solver
         try:
-            form = generate_standard_repn(part.body if is_row else part.expr, quadratic=False)
+            form = generate_standard_repn(part.body if is_row else part.expr, quadratic=not is_row)
             sides = np.array([part.lb, part.ub] if is_row else [0, 0], float)
             values, constant = np.array(form.linear_coefs, float), float(form.constant)
         except (ArithmeticError, TypeError, ValueError):
             raise NeedsTranslation from None
-        plain = form.is_linear() and np.isfinite(values).all() and np.isfinite(constant)
-        if not plain or not (values.any() and not np.isnan(sides).all() if is_row else self._is_linear):
+        is_trivial = is_row and (not values.any() or np.isnan(sides).all())
+        if is_trivial or form.nonlinear_expr is not None or not np.isfinite([*values, constant]).all():
             raise NeedsTranslation
         entries = {self._variables[key][1]: 0.0 for key in self._watch(part) if key in self._variables}
         entries |= zip(map(self._column, form.linear_vars), values.tolist(), strict=True)
         if not is_row:
             solver.set_costs(list(entries), list(entries.values()))
-            solver.update(offset=constant)
+            solver.update(offset=constant, Q=self._curvature(form))
             return
         if id(part) not in self._rows:
             self._rows[id(part)] = part, part.name
@@ -126,6 +126,15 @@ class Changes:
         clear_rounding(sides, [part, part])
         solver.set_entries([name], list(entries), list(entries.values()))
         solver.set_row_bounds([name], *sides)
+
+    def _curvature(self, form: Any) -> Any:
+        names = [self._column(variable) for pair in form.quadratic_vars for variable in pair]
+        if not names:
+            return None
+        place = {name: k for k, (_, name) in enumerate(self._variables.values())}
+        ends = np.array([place[name] for name in names]).reshape(-1, 2).T
+        half = sp.csc_array((np.array(form.quadratic_coefs, float), tuple(ends)), (len(place),) * 2)
+        return half + half.T
 
     def _column(self, variable: Any) -> str:
         if id(variable) not in self._variables:
@@ -142,7 +151,9 @@ class Changes:
         lower, upper = zip(*(variable.bounds for variable in variables), strict=True)
         self._solver.update(lower=lower, upper=upper)
         rows = [row for row, _ in self._rows.values()]
-        return Translation(self._solver.problem, variables, rows, self._omitted, self._objective)
+        if not is_convex_problem(problem := self._solver.problem):
+            raise NeedsTranslation
+        return Translation(problem, variables, rows, self._omitted, self._objective)
 
 
 def _exists(part: Any) -> bool:

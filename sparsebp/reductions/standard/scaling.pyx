@@ -9,7 +9,7 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
 from sparsebp.base.geometric cimport Extremes, converged, scale_geometrically
-from sparsebp.base.pointers cimport filled_reals, new_reals, reals, start_numpy
+from sparsebp.base.pointers cimport filled_reals, integers, new_reals, reals, start_numpy, zero_reals
 from sparsebp.base.sparse cimport Sparse
 
 start_numpy()
@@ -19,7 +19,7 @@ cdef enum:
     EXPONENTS = 2048
     BIAS = 1023
 
-cdef int MOST_PASSES = 20
+cdef int MOST_PASSES = 20, GROUP_PASSES = 10
 # Beyond a gap of this many binary orders, values above 2^LARGE are penalties or stand for no bound.
 cdef int GAP = 14, LARGE = 17
 # A value this large is taken for infinity.
@@ -149,3 +149,23 @@ cdef inline double power_of_two(double value) noexcept:
     cdef uint64_t bits = <uint64_t> (_nearest_exponent(value) if 0 < value < INFINITY else <int> BIAS) << 52
     memcpy(&value, &bits, sizeof(double))
     return value
+
+
+def equilibrate_groups(Sparse A, group_):
+    """Ruiz's scales of the rows and the columns, where the columns of a group share the scale of its first."""
+    cdef const int* group = integers(group_, A.columns)
+    cdef double *R, *C, *row_most, *column_most, size
+    rows, columns = filled_reals(A.rows, 1, &R), filled_reals(A.columns, 1, &C)
+    cdef int i, j, p
+    for _ in range(GROUP_PASSES):
+        scratch = zero_reals(A.rows, &row_most), zero_reals(A.columns, &column_most)
+        for j in range(A.columns):
+            for p in range(A.start[j], A.start[j + 1]):
+                i = A.index[p]
+                size = fabs(A.value[p]) * R[i] * C[j]
+                row_most[i], column_most[group[j]] = max(row_most[i], size), max(column_most[group[j]], size)
+        for i in range(A.rows):
+            R[i] /= sqrt(row_most[i] or 1)
+        for j in range(A.columns):
+            C[j] /= sqrt(column_most[group[j]] or 1)
+    return rows, columns

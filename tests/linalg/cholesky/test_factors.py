@@ -64,7 +64,7 @@ def test_a_factor_solves_and_counts_its_pivots(eager_threads, kind, signs, facto
         np.testing.assert_allclose(scale * matrix @ solver.solve(rhs), rhs, atol=1e-11)
     analysis.count_factorization()
     share = algebra.who_factored()["cholmod_share"]
-    assert share == 1 if factor == "cholmod" else (share > 0) == (signs == "definite")
+    assert share == 1 if factor == "cholmod" else (share > 0) == (signs == "definite" and algebra.flops > 4e5)
 
 
 @pytest.mark.parametrize("kind", ["random", "bordered"])

@@ -1,0 +1,1 @@
+"""Cone programs: their form, and what each status means for them."""

@@ -1,0 +1,1 @@
+"""The Conic Benchmark Format (Friberg, 2014)."""

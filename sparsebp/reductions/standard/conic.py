@@ -1,0 +1,163 @@
+"""The scaled standard form of a cone program: Ax = b, with x free, then nonnegative, then in plain cones.
+
+Every inequality, bound and member of a cone is an entry of v = Gx + h. Presolve removes fixed columns and free rows,
+and lets an entry with a single column stand in for that column. Each other entry gets a row and a slack. The members
+of a cone share one scale.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparsebp.base.arrays import Vector
+from sparsebp.base.sparse import Sparse
+from sparsebp.checks.cones.cuts import as_kernel_matrix
+from sparsebp.checks.cones.program import ConeProgram
+from sparsebp.reductions.standard.scaling import equilibrate_groups, typical_size
+
+# An inequality whose constant is this many times the typical one stands for no bound. It keeps its own row, which
+# is scaled down, so that it costs the other rows no digits.
+_DISTANT = 1e3
+
+
+@dataclass(slots=True)
+class ConeForm:
+    """Minimise cᵀx + ½xᵀQx + offset. Cone k has the entries from starts[k] to starts[k + 1].
+
+    `unit` times the objective is that of the user's minimisation.
+    """
+
+    c: Vector
+    A: Sparse
+    b: Vector
+    Q: Sparse | None
+    free: int
+    starts: np.ndarray
+    offset: float
+    unit: float
+
+    def gradient(self, x: Vector) -> Vector:
+        return self.c if self.Q is None else self.c + self.Q.tdot(x)
+
+
+class ConeStandardisation:
+    """`balance` multiplies the first head of each rotated cone and divides the second, which leaves it the same."""
+
+    def __init__(self, program: ConeProgram, presolve: bool = True, balance: Vector | None = None) -> None:
+        lp, self._program = program.lp, program
+        (lower, upper), rows = lp.sides(), lp.A.rows
+        fixed = lp.lower == lp.upper
+        equal = lower == upper
+        below, above = np.flatnonzero(np.isfinite(lower) & ~equal), np.flatnonzero(np.isfinite(upper) & ~equal)
+        self._equations, self._lines = np.flatnonzero(equal[:rows]), np.append(below, above)
+        self._signs, first = np.repeat([1.0, -1.0], [below.size, above.size]), self._equations.size
+        G = program.every_line[np.append(self._equations, self._lines)]
+        G.data *= np.repeat(np.append(np.ones(first), self._signs), np.diff(G.indptr))
+        G = sp.vstack([G, program.B], format="csr")
+        self._shift = np.where(fixed, lp.lower, 0.0)
+        h = np.concatenate((-lower[self._equations], -lower[below], upper[above], program.offset)) + G @ self._shift
+        G.data[fixed[G.indices]] = 0
+        G.eliminate_zeros()
+        reach = _reach(G, h)
+        distant = reach > _DISTANT * _usual(reach[:first], reach[first + self._lines.size :], reach)
+        distant[:first] = distant[first + self._lines.size :] = False
+        standing = self._standing_in(G, ~distant & presolve, first)
+        A, b, free, kept = self._substituted(G, h, standing, fixed, first)
+        starts = free + self._lines.size + program.starts
+        if program.rotated.any():
+            self._turn = _turn(starts[:-1][program.rotated], starts[-1], balance)
+            A, self._to_x = A @ self._turn, self._to_x @ self._turn
+        self._balance = balance
+        self._scale(as_kernel_matrix(A), b, free, starts, distant[kept])
+
+    def _standing_in(self, G: sp.csr_array, allowed: np.ndarray, first: int) -> np.ndarray:
+        """One entry for each column that has any. Members of cones come first, unless the column is in Q."""
+        Q, in_cones = self._program.lp.Q, first + self._lines.size
+        single = first + np.flatnonzero(((np.diff(G.indptr) == 1) & allowed)[first:])
+        if Q is not None:
+            single = single[(single < in_cones) | ~Q.longer_than(0)[G.indices[G.indptr[single]]]]
+        single = np.append(single[single >= in_cones], single[single < in_cones])
+        return single[np.unique(G.indices[G.indptr[single]], return_index=True)[1]]
+
+    def _substituted(
+        self, G: sp.csr_array, h: Vector, standing: np.ndarray, fixed: np.ndarray, first: int
+    ) -> tuple[sp.csr_array, Vector, int, np.ndarray]:
+        """A and b for z = (the free columns, v), where x = `_to_x` z + `_shift`."""
+        columns, entries = G.indices[G.indptr[standing]], G.data[G.indptr[standing]]
+        is_free, is_kept = ~fixed, np.ones(h.size, bool)
+        is_free[columns], is_kept[standing] = False, False
+        free, kept = int(is_free.sum()), np.flatnonzero(is_kept)
+        place, factor, shift = is_free.cumsum() - 1, is_free.astype(float), np.zeros(fixed.size)
+        place[columns], factor[columns], shift[columns] = free + standing - first, 1 / entries, -h[standing] / entries
+        size, self._shift = free + h.size - first, self._shift + shift
+        self._to_x = sp.csr_array((factor[~fixed], place[~fixed], np.append(0, (~fixed).cumsum())), (fixed.size, size))
+        G = G[kept]
+        slack_ends = np.maximum(np.arange(kept.size + 1) - first, 0)
+        slacks = sp.csr_array((np.ones(kept.size - first), free + kept[first:] - first, slack_ends), (kept.size, size))
+        moved = sp.csr_array((G.data * factor[G.indices], place[G.indices], G.indptr), slacks.shape)
+        return moved - slacks, -h[kept] - G @ shift, free, kept
+
+    def _scale(self, A: Sparse, b: Vector, free: int, starts: np.ndarray, distant: np.ndarray) -> None:
+        lp, group = self._program.lp, np.arange(A.columns, dtype=np.int32)
+        group[starts[0] :] = starts[:-1][self._program.cone_of]
+        rows, columns = equilibrate_groups(A, group)
+        c = columns * (self._to_x.T @ lp.gradient(self._shift))
+        Q = None if lp.Q is None else self._to_x.T @ lp.Q.as_scipy() @ self._to_x
+        x_size = typical_size((b * rows)[~distant])
+        if distant.any():
+            shrink = np.where(distant, np.minimum(x_size / np.abs(b * rows), 1.0), 1.0)
+            slacks = np.flatnonzero(np.diff(A.indptr) == 1)
+            slacks = slacks[(slacks >= free) & (slacks < starts[0]) & (c[slacks] == 0)]
+            rows *= shrink
+            columns[slacks] /= shrink[A.indices[A.indptr[slacks]]]
+        A = A.with_values(A.data * rows[A.indices] * columns[A.entry_columns()])
+        costs = [c]
+        if Q is not None:
+            Q = as_kernel_matrix(Q)
+            Q.data[:] *= x_size * columns[Q.indices] * columns[Q.entry_columns()]
+            costs.append(Q.data)
+        cost_size = max(np.abs(part).max(initial=0.0) for part in costs) or 1.0
+        for part in costs:
+            part /= cost_size
+        unit = x_size * cost_size
+        self.model = ConeForm(c, A, b * rows / x_size, Q, free, starts, lp.objective(self._shift) / unit, unit)
+        self._x_scale, self._u_scale, self._s_scale = x_size * columns, cost_size * rows, cost_size / columns
+
+    def direction(self, x: Vector) -> Vector:
+        return self._to_x @ (x * self._x_scale)
+
+    def point(self, x: Vector) -> Vector:
+        return self.direction(x) + self._shift
+
+    def multipliers(self, u: Vector, s: Vector) -> tuple[Vector, Vector]:
+        """Those of the program's linear rows, and of its cones."""
+        program, s = self._program, (s * self._s_scale)[self.model.free :]
+        y = np.bincount(self._lines, self._signs * s[: self._lines.size], program.every_line.shape[0]).astype(float)
+        y[self._equations] = (u * self._u_scale)[: self._equations.size]
+        s, first = program.turned(s[self._lines.size :]), program.heads[program.rotated]
+        if self._balance is not None:
+            s[first] *= self._balance
+            s[first + 1] /= self._balance
+        return y[: program.A.shape[0]], s
+
+
+def _reach(G: sp.csr_array, h: Vector) -> Vector:
+    """The size of x at which each entry's terms would match its constant; 0 if it has no terms."""
+    lengths = abs(G).sum(axis=1)
+    return np.abs(h) / np.where(lengths > 0, lengths, np.inf)
+
+
+def _usual(of_equations: Vector, of_cones: Vector, of_all: Vector) -> float:
+    """The size of x that the equations and cones suggest; or else the least that an inequality does."""
+    largest = max(of_equations.max(initial=0.0), of_cones.max(initial=0.0))
+    return largest or of_all.min(initial=np.inf, where=of_all > 0)
+
+
+def _turn(first: np.ndarray, size: int, balance: Vector | None) -> sp.csr_array:
+    """The map from plain cones to the rotated ones, whose heads stand at `first` and after."""
+    diagonal, every = np.ones(size), np.arange(size)
+    down, up = (np.full(first.size, 0.5**0.5) * (1 if balance is None else balance**power) for power in (-1, 1))
+    diagonal[first], diagonal[first + 1] = down, -up
+    places = np.concatenate((every, first, first + 1)), np.concatenate((every, first + 1, first))
+    return sp.csr_array((np.concatenate((diagonal, down, up)), places), (size, size))
