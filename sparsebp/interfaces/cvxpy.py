@@ -1,5 +1,6 @@
 """sparsebp as a solver of CVXPY: `problem.solve(solver=SPARSEBP())`, with or without `nlp=True`."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,16 @@ import scipy.sparse as sp
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
 from sparsebp.interfaces.series import Series
+from sparsebp.model.cones import Cone
 from sparsebp.model.problem import Problem
 from sparsebp.model.result import Result
 
 try:
     from cvxpy import settings
+    from cvxpy.constraints import SOC, NonNeg, Zero
     from cvxpy.error import SolverError
     from cvxpy.reductions.solution import Solution, failure_solution
-    from cvxpy.reductions.solvers.qp_solvers.qp_solver import QpSolver
+    from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
     from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 except ImportError as error:
     raise ImportError("this interface needs CVXPY, which is the extra `cvxpy` (pip install cvxpy)") from error
@@ -32,7 +35,7 @@ from sparsebp.interfaces.cvxpy_common import (
 __all__ = ["SPARSEBP"]
 
 
-class SPARSEBP(Identity, QpSolver):
+class SPARSEBP(Identity, ConicSolver):
     """The keywords are those of `sparsebp.solve`, and `relax`. CVXPY's `solve` takes all but `method` too."""
 
     # Otherwise CVXPY 1.9 hands over wrong bounds for its own auxiliary variables. Presolve finds the true
@@ -40,11 +43,22 @@ class SPARSEBP(Identity, QpSolver):
     BOUNDED_VARIABLES = False
     # Integer models must reach us, to be relaxed or refused with a reason.
     MIP_CAPABLE = True
+    SUPPORTED_CONSTRAINTS = MI_SUPPORTED_CONSTRAINTS = (Zero, NonNeg, SOC)  # type: ignore[assignment]
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
         self._options = options
         self._rounded: set[str] = set()
+
+    def supports_quad_obj(self) -> bool:
+        return True
+
+    def apply(self, problem: Any) -> Any:
+        data, inverse_data = super().apply(problem)
+        data[settings.BOOL_IDX], data[settings.INT_IDX] = (
+            [int(index[0]) for index in indices] for indices in (problem.x.boolean_idx, problem.x.integer_idx)
+        )
+        return data, inverse_data
 
     def lower(self) -> str:
         """With `nlp=True`, CVXPY takes the solver for a name, and looks it up in lower case."""
@@ -61,7 +75,7 @@ class SPARSEBP(Identity, QpSolver):
         cones = problem_form.cones(quad_obj=problem_form.has_quadratic_objective())
         names = sorted(cone.__name__ for cone in cones if cone not in self.SUPPORTED_CONSTRAINTS)
         raise SolverError(
-            f"sparsebp solves no conic programs, and this one needs {', '.join(names)}; "
+            f"sparsebp has only second-order cones, and this model needs {', '.join(names)}; "
             "if it is written with smooth functions, use nlp=True"
         )
 
@@ -87,9 +101,10 @@ class SPARSEBP(Identity, QpSolver):
         return Solution(status, value, point, self._duals(solution.row_duals, inverse_data), stats)
 
     def _duals(self, y: Vector, inverse_data: Any) -> Any:
-        """CVXPY's Lagrangian adds yᵀ(Ax - b), where ours subtracts it."""
-        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
-        return get_dual_values(0.0 - y, extract_dual_value, constraints)
+        """CVXPY's Lagrangian adds yᵀ(Ax - b), where ours subtracts it. The cones' rows have the other sign."""
+        constraints, sizes = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR], inverse_data[self.DIMS]
+        linear = sizes.zero + sizes.nonneg
+        return get_dual_values(np.append(0.0 - y[:linear], y[linear:]), extract_dual_value, constraints)
 
 
 def _variables(data: Any) -> list[Any]:
@@ -98,12 +113,14 @@ def _variables(data: Any) -> list[Any]:
 
 
 def _problem(data: Any) -> Problem:
-    """From CVXPY's form: minimise ½xᵀPx + qᵀx subject to Ax = b and Fx ≤ g."""
-    P, b, g, size = data[settings.P], data[settings.B], data[settings.G], data["n_var"]
-    lower, upper = np.full(size, -np.inf), np.full(size, np.inf)
-    binary, integer = data[settings.BOOL_IDX], np.zeros(size, bool)
+    """From CVXPY's form: minimise ½xᵀPx + cᵀx subject to b - Ax being 0, then nonnegative, then in cones."""
+    P, b, c, sizes = data.get(settings.P), data[settings.B], data[settings.C], data[ConicSolver.DIMS]
+    lower, upper = np.full(c.size, -np.inf), np.full(c.size, np.inf)
+    binary, integer = data[settings.BOOL_IDX], np.zeros(c.size, bool)
     lower[binary], upper[binary] = 0, 1
     integer[binary + data[settings.INT_IDX]] = True
-    A = sp.vstack([data[settings.A], data[settings.F]], format="csc")
-    sides = np.concatenate((b, np.full(g.size, -np.inf))), np.concatenate((b, g))
-    return Problem(data[settings.Q], A, *sides, lower, upper, Q=(P + P.T) / 2, integer=integer)
+    rows, ends = np.arange(b.size), np.cumsum([sizes.zero + sizes.nonneg, *sizes.soc]).tolist()
+    A = sp.diags_array(np.where(rows < ends[0], 1.0, -1.0)) @ data[settings.A]
+    sides = np.where(rows < sizes.zero, b, -np.inf), np.where(rows < ends[0], b, np.inf)
+    cones = [Cone(range(i, j), of_rows=True, offset=tuple(b[i:j].tolist())) for i, j in pairwise(ends)]
+    return Problem(c, A, *sides, lower, upper, Q=None if P is None else (P + P.T) / 2, cones=cones, integer=integer)

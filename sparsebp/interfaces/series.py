@@ -6,6 +6,7 @@ before.
 | New | Cold | On | New |
 | An LP or convex QP with other rows, columns or sense | The last optimum | On | New |
 | An LP or convex QP with the same ones | The last optimum | Only with a basis | Kept by a `Solver` |
+| A cone program | Cold | On | New |
 | Anything else | Its own values, and the last duals if those values are the last optimum | | New |
 """
 
@@ -40,6 +41,9 @@ class Series:
         same, self._layout = layout == self._layout, layout
         x0 = np.zeros(problem.lower.size) if isinstance(problem, Problem) else problem.x0
         algebraic = problem.algebraic()
+        if isinstance(problem, Problem) and algebraic is None:
+            self.solver = None
+            return solve(problem, **options)
         if algebraic is None or not (algebraic is problem or is_convex_problem(algebraic)):
             self.solver, start = None, self._last_optimum_for(problem, x0)
             # Where optima are local, the values that the user has set choose among them, and must be kept.

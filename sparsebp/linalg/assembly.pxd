@@ -1,6 +1,7 @@
 cimport cython
 
 from sparsebp.base.sparse cimport Sparse
+from sparsebp.linalg.dense_rows cimport DenseRows
 
 
 @cython.final
@@ -22,11 +23,13 @@ cdef class Assembly:
     cdef Py_ssize_t listed
     cdef int *sequence, *target, *kept_place
 
+    cdef DenseRows dense
+
     cdef _walk(self, int* next_place, int* target)
     cpdef fill(self, diagonal, inverse)
     cpdef load_hessian(self)
     cpdef find_pivot_scales(self, double kept_share, bint convex, double least)
     cpdef shift(self, double delta, double share, double empty_scale)
     cdef void _sum_products(self) noexcept
-    cdef void _multiply(self) noexcept
+    cdef _multiply(self)
     cdef void _collect(self, int column) noexcept

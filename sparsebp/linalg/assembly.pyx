@@ -9,6 +9,7 @@ from sparsebp.base.pointers cimport (
     filled_integers, filled_reals, integers, new_integers, new_offsets, new_reals, reals, start_numpy, zero_reals,
 )
 from sparsebp.base.sliced cimport WINDOW, longest_first
+from sparsebp.linalg.dense_rows cimport dense_rows
 
 from sparsebp.linalg.cholesky.limits import IndexLimit
 from sparsebp.linalg.elimination import Elimination
@@ -94,7 +95,8 @@ cdef class Assembly:
         cdef int *position, *length, *out
         self.held.append(new_integers(A.nnz, &self.kept_place))
         scratch = [new_integers(self.size, &position), new_integers(A.columns, &length), new_offsets(A.columns, &first)]
-        if self.products <= max(_MOST_PRODUCTS, _MOST_PRODUCTS_PER_ENTRY * A.nnz):
+        self.dense = dense_rows(A, At, self.place, self.products)
+        if self.dense is None and self.products <= max(_MOST_PRODUCTS, _MOST_PRODUCTS_PER_ENTRY * A.nnz):
             self.held += [new_integers(<Py_ssize_t> self.products, &self.target), new_integers(A.columns, &self.sequence)]
             for j in range(A.columns):
                 length[j] = A.start[j + 1] - A.start[j] if self.place[j] < 0 else 0
@@ -171,6 +173,13 @@ cdef class Assembly:
             for p in range(A.start[j], A.start[j + 1]):
                 self.pivot_scale[A.index[p]] += A.value[p] * A.value[p] * size
 
+    def take_own_scales(self, rows_):
+        """The scale of these rows' pivots is their diagonal alone."""
+        cdef const int* rows = integers(rows_, len(rows_))
+        cdef Py_ssize_t k
+        for k in range(len(rows_)):
+            self.pivot_scale[rows[k]] = self.diagonal[rows[k]]
+
     cpdef shift(self, double delta, double share, double empty_scale):
         """Set the rows' diagonal to that of `fill`, plus δ + share·scale. `empty_scale` replaces a scale of 0."""
         cdef Py_ssize_t i
@@ -197,14 +206,20 @@ cdef class Assembly:
                 _add_outer_product(column, length, self.g[j], target, self.value)
             target += length * (length + 1) // 2
 
-    cdef void _multiply(self) noexcept:
+    cdef _multiply(self):
         cdef const int* start = self.A.start
         cdef const int* index = self.A.index
         cdef const double* value = self.A.value
         cdef double* work = self.work
         cdef Py_ssize_t i, j, p, q
         cdef double weight
+        if self.dense is not None:
+            self.dense.multiply(self.g)
         for i in range(self.A.rows):
+            if self.dense is not None and self.dense.place[i] >= 0:
+                self.dense.add_row(i, self.At, self.origin, self.g, work)
+                self._collect(i)
+                continue
             for q in range(self.At.start[i], self.At.start[i + 1]):
                 j = self.At.index[q]
                 if self.place[j] < 0:

@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from sparsebp.base.arrays import Vector
+from sparsebp.base.arrays import Indices, Vector
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.vectors import add_each, dot
 from sparsebp.linalg.plan import Plan, choose_plan
@@ -55,6 +55,8 @@ class Gram:
         self.A, self._algebra, self._convex, self._shift = A, algebra, convex, _LEAST_SHIFT
         # The squared residual of the last solve that had a finite `accuracy`.
         self.squared_error = 0.0
+        # Rows that have a safe pivot without their kept columns, and so need no shift for those.
+        self.sound_rows: Indices | None = None
         self._empty = A.rows == 0 and (H is None or H.nnz == 0)
         if not self._empty:
             self.plan: Plan = algebra.plans.get(A) or choose_plan(A, H, algebra, convex)
@@ -88,6 +90,8 @@ class Gram:
         self._assembly.fill(d, self._elimination.load_diagonal(d))
         least += _LEAST_CURVATURE_SHARE * curvature if self.plan.condensed else 0.0
         self._assembly.find_pivot_scales(self._kept_share, self._convex, least)
+        if self.sound_rows is not None:
+            self._assembly.take_own_scales(self.sound_rows)
         # By Sylvester's law, each eliminated column with d < 0 takes the place of a positive pivot.
         wanted = (
             self.A.rows if self._convex else self.A.rows - np.count_nonzero(np.delete(d, self.plan.kept) < 0)

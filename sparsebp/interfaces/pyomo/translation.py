@@ -10,6 +10,7 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 from sparsebp.base.errors import InputError
 from sparsebp.formats.nl.reader import NlProblem
 from sparsebp.formats.nl.scanner import NlFile
+from sparsebp.interfaces.pyomo.quadratic import as_cone_program
 from sparsebp.interfaces.pyomo.rounding import clear_rounding
 from sparsebp.model.problem import Problem
 
@@ -43,7 +44,9 @@ def translate(model: Any) -> Translation:
     variables, constraints = written.variables, written.constraints
     rows = set(constraints)
     omitted = [row for row in model.component_data_objects(Constraint, active=True) if row not in rows]
-    problem = _read(text.getvalue(), variables, constraints) if variables else None
+    problem: Any = _read(text.getvalue(), variables, constraints) if variables else None
+    if problem is not None and problem.algebraic() is None:
+        problem = as_cone_program(problem, variables, constraints, objectives) or problem
     return Translation(problem, variables, constraints, omitted, objectives[0] if objectives else None)
 
 

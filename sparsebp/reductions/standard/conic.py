@@ -14,11 +14,14 @@ from sparsebp.base.arrays import Vector
 from sparsebp.base.sparse import Sparse
 from sparsebp.checks.cones.cuts import as_kernel_matrix
 from sparsebp.checks.cones.program import ConeProgram
+from sparsebp.reductions.standard.cone_maps import cone_maps
 from sparsebp.reductions.standard.scaling import equilibrate_groups, typical_size
 
 # An inequality whose constant is this many times the typical one stands for no bound. It keeps its own row, which
 # is scaled down, so that it costs the other rows no digits.
 _DISTANT = 1e3
+# A dense column has more entries than this, and this many times the average.
+_DENSE_LENGTH, _DENSE_RATIO = 30, 8
 
 
 @dataclass(slots=True)
@@ -36,15 +39,17 @@ class ConeForm:
     starts: np.ndarray
     offset: float
     unit: float
+    # The size of each row's unit in the user's model.
+    row_units: Vector
 
     def gradient(self, x: Vector) -> Vector:
         return self.c if self.Q is None else self.c + self.Q.tdot(x)
 
 
 class ConeStandardisation:
-    """`balance` multiplies the first head of each rotated cone and divides the second, which leaves it the same."""
+    """With a point `near` the optimum, each cone is mapped onto itself so that this point is nearer to its axis."""
 
-    def __init__(self, program: ConeProgram, presolve: bool = True, balance: Vector | None = None) -> None:
+    def __init__(self, program: ConeProgram, presolve: bool = True, near: Vector | None = None) -> None:
         lp, self._program = program.lp, program
         (lower, upper), rows = lp.sides(), lp.A.rows
         fixed = lp.lower == lp.upper
@@ -65,18 +70,24 @@ class ConeStandardisation:
         standing = self._standing_in(G, ~distant & presolve, first)
         A, b, free, kept = self._substituted(G, h, standing, fixed, first)
         starts = free + self._lines.size + program.starts
-        if program.rotated.any():
-            self._turn = _turn(starts[:-1][program.rotated], starts[-1], balance)
-            A, self._to_x = A @ self._turn, self._to_x @ self._turn
-        self._balance = balance
+        self._dual_map = None
+        if program.rotated.any() or near is not None:
+            turn, self._dual_map = cone_maps(program, starts[0], near)
+            A, self._to_x = A @ turn, self._to_x @ turn
         self._scale(as_kernel_matrix(A), b, free, starts, distant[kept])
 
     def _standing_in(self, G: sp.csr_array, allowed: np.ndarray, first: int) -> np.ndarray:
-        """One entry for each column that has any. Members of cones come first, unless the column is in Q."""
+        """One entry for each column that has any. Members of cones come first.
+
+        A cone's scaling mixes its columns, so none of them may be dense or in Q.
+        """
         Q, in_cones = self._program.lp.Q, first + self._lines.size
         single = first + np.flatnonzero(((np.diff(G.indptr) == 1) & allowed)[first:])
+        lengths = np.bincount(G.indices, minlength=G.shape[1])
+        mixes = lengths <= max(_DENSE_LENGTH, _DENSE_RATIO * G.nnz / max(G.shape[1], 1))
         if Q is not None:
-            single = single[(single < in_cones) | ~Q.longer_than(0)[G.indices[G.indptr[single]]]]
+            mixes &= ~Q.longer_than(0)
+        single = single[(single < in_cones) | mixes[G.indices[G.indptr[single]]]]
         single = np.append(single[single >= in_cones], single[single < in_cones])
         return single[np.unique(G.indices[G.indptr[single]], return_index=True)[1]]
 
@@ -121,7 +132,7 @@ class ConeStandardisation:
         for part in costs:
             part /= cost_size
         unit = x_size * cost_size
-        self.model = ConeForm(c, A, b * rows / x_size, Q, free, starts, lp.objective(self._shift) / unit, unit)
+        self.model = ConeForm(c, A, b * rows / x_size, Q, free, starts, lp.objective(self._shift) / unit, unit, rows / x_size)
         self._x_scale, self._u_scale, self._s_scale = x_size * columns, cost_size * rows, cost_size / columns
 
     def direction(self, x: Vector) -> Vector:
@@ -132,14 +143,11 @@ class ConeStandardisation:
 
     def multipliers(self, u: Vector, s: Vector) -> tuple[Vector, Vector]:
         """Those of the program's linear rows, and of its cones."""
-        program, s = self._program, (s * self._s_scale)[self.model.free :]
+        program, s = self._program, s * self._s_scale
+        s = (s if self._dual_map is None else self._dual_map @ s)[self.model.free :]
         y = np.bincount(self._lines, self._signs * s[: self._lines.size], program.every_line.shape[0]).astype(float)
         y[self._equations] = (u * self._u_scale)[: self._equations.size]
-        s, first = program.turned(s[self._lines.size :]), program.heads[program.rotated]
-        if self._balance is not None:
-            s[first] *= self._balance
-            s[first + 1] /= self._balance
-        return y[: program.A.shape[0]], s
+        return y[: program.A.shape[0]], s[self._lines.size :]
 
 
 def _reach(G: sp.csr_array, h: Vector) -> Vector:
@@ -152,12 +160,3 @@ def _usual(of_equations: Vector, of_cones: Vector, of_all: Vector) -> float:
     """The size of x that the equations and cones suggest; or else the least that an inequality does."""
     largest = max(of_equations.max(initial=0.0), of_cones.max(initial=0.0))
     return largest or of_all.min(initial=np.inf, where=of_all > 0)
-
-
-def _turn(first: np.ndarray, size: int, balance: Vector | None) -> sp.csr_array:
-    """The map from plain cones to the rotated ones, whose heads stand at `first` and after."""
-    diagonal, every = np.ones(size), np.arange(size)
-    down, up = (np.full(first.size, 0.5**0.5) * (1 if balance is None else balance**power) for power in (-1, 1))
-    diagonal[first], diagonal[first + 1] = down, -up
-    places = np.concatenate((every, first, first + 1)), np.concatenate((every, first + 1, first))
-    return sp.csr_array((np.concatenate((diagonal, down, up)), places), (size, size))

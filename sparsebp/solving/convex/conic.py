@@ -1,6 +1,6 @@
 """The path of a cone program. Every status is checked on the model as it was written.
 
-There is one retry, with the heads of each rotated cone made alike at the best point of the first run.
+There is one retry, cold, and with the cones rescaled around the best point of the first run.
 """
 
 from dataclasses import dataclass, replace
@@ -27,10 +27,12 @@ from sparsebp.solving.proofs.cone_rays import farkas_multipliers, improving_dire
 
 # Off the central path, a point on a curved boundary has only half the digits of its value. So many steps return to it.
 _CENTRING_STEPS = 2
+# After a shorter step than this, centring gives way to a usual step.
+_SHORT_STEP = 0.5
 # An iterate is tried as a ray once its residual is below this share of what it gains.
 _RAY_RESIDUAL = 1e-6
-# The heads of a rotated cone are brought together by at most this factor each.
-_MOST_BALANCE = 1e8
+# The default tolerance. Rounding spoils a cone's scaling at a larger gap than a bound's.
+_DEFAULT_TOL = 1e-7
 
 
 @dataclass
@@ -48,6 +50,7 @@ class _Answer:
 
 def solve_conic(problem: Problem, program: ConeProgram, context: SolveContext) -> Result:
     _check_options(context)
+    context.tol = context.options.tol or _DEFAULT_TOL
     context.sense = -1.0 if problem.maximize else 1.0
     context.say(f"Model: {program.given.describe()}, and {program.heads.size} cones")
     if (crossed := crossed_bound(program.given)) is not None:
@@ -74,9 +77,9 @@ def _check_options(context: SolveContext) -> None:
 def _optimise(program: ConeProgram, context: SolveContext) -> _Answer:
     warm, context.warm.iterate = context.warm.iterate, None
     answer = _Run(program, context, None, warm).answer
-    if context.stalled(answer.status) and (program.rotated.any() or warm is not None):
-        context.say("Solving again: cold, with each rotated cone balanced")
-        again = _Run(program, context, _balance(program, answer.x)).answer
+    if context.stalled(answer.status):
+        context.say("Solving again: cold, with the cones rescaled")
+        again = _Run(program, context, answer.x).answer
         answer = answer if context.stalled(again.status) else again
     if answer.status != Status.UNBOUNDED:
         return answer
@@ -94,13 +97,13 @@ class _Run:
         self,
         program: ConeProgram,
         context: SolveContext,
-        balance: Vector | None,
+        near: Vector | None,
         warm: tuple[object, Iterate] | None = None,
         only_feasible: bool = False,
     ) -> None:
         self._program, self._context, self._only_feasible = program, context, only_feasible
         started = perf_counter()
-        self._form = ConeStandardisation(program, context.options.presolve or context.algebra.lasting, balance)
+        self._form = ConeStandardisation(program, context.options.presolve or context.algebra.lasting, near)
         context.presolve_seconds += perf_counter() - started
         model, algebra = self._form.model, context.algebra
         shape = model.free, model.b.size, model.starts.tobytes()
@@ -115,7 +118,7 @@ class _Run:
         if self._found is None:
             best = _origin(program, context.tol) if outcome.best is None else self._audited(outcome.best)
             self._found = replace(best, status=outcome.status, cause=outcome.cause)
-        elif self._found.status == Status.OPTIMAL and outcome.best and balance is None and not only_feasible:
+        elif self._found.status == Status.OPTIMAL and outcome.best and near is None and not only_feasible:
             context.warm.iterate = shape, outcome.best
         self.answer = self._found
 
@@ -141,8 +144,10 @@ class _Run:
         elif feasible and point.dual <= feasibility_tolerance(tol) and point.gap <= tol:
             if (answer := self._audited(point)).audit.is_optimal(tol):
                 self._take(answer, Status.OPTIMAL)
+        # Once the gap has closed, a smaller μ would only cost digits.
+        self._method.centring = self._found is not None or (point.gap <= tol and point.step > _SHORT_STEP)
         if self._found is not None:
-            self._method.centring, self._steps_left = True, self._steps_left - 1
+            self._steps_left -= 1
             return Status.OPTIMAL if self._steps_left < 0 else None
         return self._along_a_ray(point)
 
@@ -166,8 +171,3 @@ class _Run:
 def _origin(program: ConeProgram, tol: float) -> _Answer:
     x, y, s = clipped(None, program.lp.lower, program.lp.upper), np.zeros(program.lp.A.rows), np.zeros(program.multipliers)
     return _Answer(x, y, s, audit_cones(program, x, y, s, tol))
-
-
-def _balance(program: ConeProgram, x: Vector) -> Vector:
-    v, first = program.B @ x + program.offset, program.heads[program.rotated]
-    return np.clip(np.nan_to_num(np.sqrt(np.abs(v[first + 1] / v[first])), nan=1.0), 1 / _MOST_BALANCE, _MOST_BALANCE)

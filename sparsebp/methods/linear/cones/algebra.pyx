@@ -18,7 +18,8 @@ start_numpy()
 @cython.final
 cdef class Cones:
     cdef readonly int free, linear_end, count, size
-    cdef readonly object scaled_point
+    # λ, and each cone's η.
+    cdef readonly object scaled_point, sizes
     cdef const int* start
     # On a nonnegative entry, w is W itself.
     cdef double *w, *eta, *lam
@@ -29,8 +30,8 @@ cdef class Cones:
         self.count = len(starts) - 1
         self.start = integers(starts, self.count + 1)
         self.free, self.linear_end, self.size = free, self.start[0], self.start[self.count]
-        self.held = starts, zero_reals(self.size, &self.w), zero_reals(self.count, &self.eta)
-        self.scaled_point = zero_reals(self.size, &self.lam)
+        self.held = starts, zero_reals(self.size, &self.w)
+        self.scaled_point, self.sizes = zero_reals(self.size, &self.lam), zero_reals(self.count, &self.eta)
 
     @property
     def degree(self):

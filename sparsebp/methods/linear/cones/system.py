@@ -6,24 +6,25 @@ The second term is one more column, A q₊. The third is one more row, √(1 - 1
 Each is a single dense line, which the ordering leaves to the end, and the system stays quasi-definite.
 """
 
-import os
 import numpy as np
 import scipy.sparse as sp
 
 from sparsebp.base.arrays import Vector
 from sparsebp.base.sparse import Sparse
+from sparsebp.base.vectors import dot
 from sparsebp.checks.cones.cuts import as_kernel_matrix
 from sparsebp.linalg.gram import Gram
 from sparsebp.linalg.state import Breakdown, LinearAlgebra
 from sparsebp.methods.linear.cones.algebra import Cones, multiply_into
+from sparsebp.methods.linear.cones.slacks import SlackCones
 from sparsebp.reductions.standard.conic import ConeForm
 
 # Up to this size, a dense block costs less than a further row and two columns.
 _LONGEST_DENSE = 8
-# D of a free column, which stays an unknown of the system. It is about the square root of the rounding error.
-_FREE_CURVATURE = float(os.environ.get("FC",1e-9))
-# For the shift of the rows, each such unknown counts as having this curvature, the scale of the model.
-_SHIFT_CURVATURE = float(os.environ.get("SC",1))
+# A free column stays an unknown of the system, with this share of a typical D: about the root of the rounding error.
+_FREE_CURVATURE = 1e-8
+# It gains this share of what the rows of `slacks.py` add to it, which is the rounding error of that sum.
+_ROUNDING = 1e-15
 
 
 class ConeSystem:
@@ -33,11 +34,12 @@ class ConeSystem:
         self._extra_rows, self._rows = T.rows - cones.size, model.A.rows
         ones = _with_identity(model.A.with_values(np.ones(model.A.nnz)), self._extra_rows)
         self._AT = as_kernel_matrix(ones.as_scipy() @ T.as_scipy())
+        self._slacks = SlackCones(model, T, self._AT, _LONGEST_DENSE)
         self._H, self._d = self._kept(model), np.ones(T.columns)
-        self._d[: model.free] = _FREE_CURVATURE
-        self._layout = _layout(model)
+        self._layout, self._heads = _layout(model), cones.identity()
         self.load(model)
-        self.gram = Gram(self._AT, algebra, self._H)
+        self.gram = Gram(self._slacks.matrix, algebra, self._H)
+        self.gram.sound_rows = self._slacks.rows
 
     @staticmethod
     def of_series(model: ConeForm, algebra: LinearAlgebra) -> "ConeSystem":
@@ -60,7 +62,7 @@ class ConeSystem:
         return as_kernel_matrix(sp.csc_array((values, (rows, columns)), (size, size))) if rows.size else None
 
     def load(self, model: ConeForm) -> None:
-        self._A = _with_identity(model.A, self._extra_rows)
+        self._model, self._A = model, _with_identity(model.A, self._extra_rows)
         multiply_into(self._A, self._T, self._AT, 0)
         self._diagonal = None if model.Q is None else model.Q.padded(self._d.size).split()[0]
         if model.Q is not None and self._H is not None and (new := self._kept(model)) is not None:
@@ -72,13 +74,20 @@ class ConeSystem:
             raise Breakdown("an iterate has reached the boundary of its cone")
         self.cones.fill(self._T, self._d, _LONGEST_DENSE)
         multiply_into(self._A, self._T, self._AT, self.cones.linear_end)
-        self.gram.factor(self._d if self._diagonal is None else self._d + self._diagonal, 0.0, 0.0, _SHIFT_CURVATURE)
+        self._slacks.load(self._model.A, self.cones, dot(x, s) / max(self.cones.degree, 1))
+        # That of a cone whose x and s are of the mean size.
+        heads = self._heads
+        curvature = dot(heads, s) / dot(heads, x) if self.cones.degree else 1.0
+        self._d[: self.cones.free] = _FREE_CURVATURE * curvature + _ROUNDING * self._slacks.curvatures(self.cones.free)
+        self.gram.factor(self._d if self._diagonal is None else self._d + self._diagonal, 0.0, 0.0, curvature)
 
     def solve(self, f: Vector, g: Vector, accuracy: float) -> tuple[Vector, Vector]:
+        rows = g
         if self._extra_rows:
-            f, g = (np.append(part, np.zeros(self._extra_rows)) for part in (f, g))
-        step, du = self.gram.solve(self._T.tdot(f), g, accuracy)
-        return self._T.dot(step)[: self.cones.size], du[: self._rows]
+            f, rows = (np.append(part, np.zeros(self._extra_rows)) for part in (f, g))
+        step, du = self.gram.solve(self._T.tdot(f), self._slacks.scaled(rows), accuracy)
+        dx = self._T.dot(step)[: self.cones.size]
+        return dx, self._slacks.restored(self._model.A, g, dx, du)[: self._rows]
 
 
 def _pattern(starts: np.ndarray) -> Sparse:
