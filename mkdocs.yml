@@ -69,6 +69,7 @@ nav:
       - how-to/choosing.md
       - how-to/statuses.md
       - how-to/resolving.md
+      - how-to/cones.md
       - how-to/exact.md
       - how-to/large-models.md
       - how-to/mumps.md
@@ -100,6 +101,7 @@ nav:
       - explanation/paper.md
       - explanation/linear.md
       - explanation/quadratic.md
+      - explanation/cones.md
       - explanation/nonlinear.md
       - explanation/optimality.md
       - explanation/certificates.md

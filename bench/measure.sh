@@ -33,6 +33,9 @@ for part in "$@"; do
     quadratic)
         sweep bench/maros-meszaros "$data/maros-meszaros" --solvers primal-dual,piqp --time-limit 60 --repeat 3
         ;;
+    cones)
+        sweep bench/cones "$data/cones" --solvers primal-dual,stable,clarabel --time-limit 30 --repeat 3
+        ;;
     infeasible)
         sweep build/infeasible "$data/infeasible" --solvers primal-dual,stable,dikin,newton --time-limit 30
         ;;
@@ -51,7 +54,7 @@ for part in "$@"; do
             --markdown bench/nonlinear/processes.md
         ;;
     *)
-        echo "error: no part $part; choose from miplib, netlib, large, quadratic, infeasible, nonlinear, robustness, processes" >&2
+        echo "error: no part $part; choose from miplib, netlib, large, quadratic, cones, infeasible, nonlinear, robustness, processes" >&2
         exit 2
         ;;
     esac

@@ -109,7 +109,12 @@ def _widened(problem: Problem | NonlinearProblem, x: Vector) -> Problem | Nonlin
 
 
 class _Tests:
-    def __init__(self, problem: Problem | NonlinearProblem, tol: float, measure: Callable[[Vector, Vector], Audit] | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem | NonlinearProblem,
+        tol: float,
+        measure: Callable[[Vector, Vector], Audit] | None = None,
+    ) -> None:
         self._measure = measure or self._audit
         self._problem, self._tol, self._feasible = problem, tol, feasibility_tolerance(tol)
         self._sense = -1.0 if problem.maximize else 1.0
@@ -117,7 +122,9 @@ class _Tests:
     def _each(self, name: str, values: Vector, limit: float, total: float | None = None) -> Test:
         """A test over the rows, the columns and any cones. A missing number is the worst of all."""
         values = np.where(np.isnan(values), np.inf, values)
-        worst = tuple((self._place(k), values[k]) for k in np.argsort(-values, kind="stable")[:_LISTED] if values[k] > 0)
+        worst = tuple(
+            (self._place(k), values[k]) for k in np.argsort(-values, kind="stable")[:_LISTED] if values[k] > 0
+        )
         return Test(name, float(values.max(initial=0.0)) if total is None else total, limit, worst)
 
     def _place(self, k: int) -> str:
@@ -180,7 +187,11 @@ class _Tests:
         from sparsebp.checks.basis import MOST_CONDITION, condition, distances, multiplier_faults
 
         problem = self._problem
-        if not isinstance(problem, Problem) or not problem.has_linear_rows or (lp := minimisation(problem)).Q is not None:
+        if (
+            not isinstance(problem, Problem)
+            or not problem.has_linear_rows
+            or (lp := minimisation(problem)).Q is not None
+        ):
             return [Test("bases given for a model that is not an LP", 1, 0)]
         code_of = {status: code for code, status in enumerate(BasisStatus)}
         codes = np.array([code_of[status] for status in (*basis.rows, *basis.columns)], np.int32)

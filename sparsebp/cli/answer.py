@@ -66,7 +66,9 @@ def as_text(
         lines["Reason"] = result.message
     if math.isfinite(result.objective):
         sense = "maximum" if problem.maximize else "minimum"
-        convex = result.cone_duals is not None or (problem.algebraic() is not None and NONCONVEX not in result.warnings)
+        convex = result.cone_duals is not None or (
+            problem.algebraic() is not None and NONCONVEX not in result.warnings
+        )
         found = sense if convex else f"Kuhn-Tucker point; a local {sense} was sought"
         remark = found if optimal else "best point seen, not optimal"
         lines["Objective"] = f"{result.objective:.12g} ({remark})"

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from sparsebp.sweep.solvers import Solver
     from sparsebp.sweep.workers.jobs import Settings
 
-SUMMARY = "compare our methods with HiGHS, Ipopt and PIQP over files, folders and named sets"
+SUMMARY = "compare our methods with HiGHS, Ipopt, PIQP and Clarabel over files, folders and named sets"
 EXAMPLES = {
     "sparsebp bench models --solvers primal-dual,highs-ipx --out results": (
         "compare with HiGHS on a folder of models, and keep the runs"
@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--solvers",
         metavar="A,B",
-        help="methods, as in stable:tau=0.1/1/10, highs-simplex, highs-ipx, highs-hipo, ipopt, piqp; "
+        help="methods, as in stable:tau=0.1/1/10, highs-simplex, highs-ipx, highs-hipo, ipopt, piqp, clarabel; "
         "IPX and HiPO take :crossover=on",
     )
     add(
@@ -123,19 +123,23 @@ def _bytes(size: str) -> float:
 def _choose_solvers(listed: str | None, instances: list[Instance], tol: float | None) -> list[Solver]:
     """A peer that cannot run is an error when asked for by name, and is otherwise left out."""
     from sparsebp.formats.file_names import model_suffix
+    from sparsebp.peers.clarabel import CLARABEL, why_no_clarabel
     from sparsebp.peers.highs import HIGHS_SOLVERS, why_no_highs
     from sparsebp.peers.ipopt import IPOPT, why_no_ipopt
     from sparsebp.peers.piqp import PIQP, why_no_piqp
     from sparsebp.sweep.solvers import SOLVERS, parse_solvers
 
-    kinds = {(instance.nonlinear, model_suffix(instance.path) == ".qps") for instance in instances}
+    kinds = {
+        (instance.nonlinear, *(model_suffix(instance.path) == suffix for suffix in (".qps", ".cbf")))
+        for instance in instances
+    }
     chosen = []
     for solver in parse_solvers(",".join(SOLVERS) if listed is None else listed):
         name = solver.name
         # PIQP solves LPs too, but is their peer only on request.
         if listed is None and not any(solver.suits(*kind) and (kind[1] or name != PIQP) for kind in kinds):
             continue
-        ask = {IPOPT: why_no_ipopt, PIQP: why_no_piqp}.get(name, lambda: None)
+        ask = {IPOPT: why_no_ipopt, PIQP: why_no_piqp, CLARABEL: why_no_clarabel}.get(name, lambda: None)
         cause = why_no_highs(name, tol) if name in HIGHS_SOLVERS else ask()
         if cause is None:
             chosen.append(solver)

@@ -46,7 +46,11 @@ _KEYWORDS = (
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="an MPS, QPS, LP, CBF or .nl file, plain or compressed; - is standard input")
+    add(
+        "file",
+        metavar="FILE",
+        help="an MPS, QPS, LP, CBF or .nl file, plain or compressed; - is standard input",
+    )
     add("--method", choices=METHODS, help=f"default: {METHODS[0]}")
     add(
         "--transform",

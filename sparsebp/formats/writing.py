@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 from sparsebp.base.errors import InputError
 from sparsebp.formats.cbf.writer import cbf_lines
-from sparsebp.model.lifting import without_cones
 from sparsebp.formats.lp.writer import lp_lines, lp_names
 from sparsebp.formats.mps.writer import mps_lines, mps_names
 from sparsebp.formats.output import compressed_for, write_atomically
 from sparsebp.formats.text import StrPath, path_name
+from sparsebp.model.lifting import without_cones
 from sparsebp.model.nonlinear import NonlinearProblem
 from sparsebp.model.problem import Problem, rebuilt
 
@@ -20,7 +20,9 @@ def output_format(path: StrPath) -> str:
     """The format that the name of a file asks for."""
     name = path_name(path)
     if not (match := re.search(r"\.(mps|qps|lp|cbf)(?:\.(?:gz|bz2|xz))?\Z", name.lower())):
-        raise InputError("the name must end in .mps or .lp, or .qps or .cbf, with or without .gz, .bz2 or .xz", name)
+        raise InputError(
+            "the name must end in .mps or .lp, or .qps or .cbf, with or without .gz, .bz2 or .xz", name
+        )
     return match[1]
 
 
@@ -29,7 +31,8 @@ def write(problem: Problem | NonlinearProblem, path: StrPath) -> tuple[str, ...]
 
     Args:
         problem: The model.
-        path: The file. Its name ends in `.mps`, `.qps`, `.lp` or `.cbf`, and perhaps then in `.gz`, `.bz2` or `.xz`.
+        path: The file. Its name ends in `.mps`, `.qps`, `.lp` or `.cbf`, and perhaps then in `.gz`, `.bz2` or
+        `.xz`.
 
     Returns:
         Warnings about names that the format cannot hold, and that were changed, and about cones.
@@ -54,7 +57,10 @@ def write(problem: Problem | NonlinearProblem, path: StrPath) -> tuple[str, ...]
     if not changed:
         return of_cones
     more = f", and {len(changed) - 1} more" if changed[1:] else ""
-    return (*of_cones, f"names that the format cannot hold were changed ({changed[0][0]!r} to {changed[0][1]!r}{more})",)
+    return (
+        *of_cones,
+        f"names that the format cannot hold were changed ({changed[0][0]!r} to {changed[0][1]!r}{more})",
+    )
 
 
 def _write_lines(path: StrPath, lines: Iterable[str]) -> None:

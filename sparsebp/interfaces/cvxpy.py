@@ -102,7 +102,10 @@ class SPARSEBP(Identity, ConicSolver):
 
     def _duals(self, y: Vector, inverse_data: Any) -> Any:
         """CVXPY's Lagrangian adds yᵀ(Ax - b), where ours subtracts it. The cones' rows have the other sign."""
-        constraints, sizes = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR], inverse_data[self.DIMS]
+        constraints, sizes = (
+            inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR],
+            inverse_data[self.DIMS],
+        )
         linear = sizes.zero + sizes.nonneg
         return get_dual_values(np.append(0.0 - y[:linear], y[linear:]), extract_dual_value, constraints)
 
@@ -123,4 +126,6 @@ def _problem(data: Any) -> Problem:
     A = sp.diags_array(np.where(rows < ends[0], 1.0, -1.0)) @ data[settings.A]
     sides = np.where(rows < sizes.zero, b, -np.inf), np.where(rows < ends[0], b, np.inf)
     cones = [Cone(range(i, j), of_rows=True, offset=tuple(b[i:j].tolist())) for i, j in pairwise(ends)]
-    return Problem(c, A, *sides, lower, upper, Q=None if P is None else (P + P.T) / 2, cones=cones, integer=integer)
+    return Problem(
+        c, A, *sides, lower, upper, Q=None if P is None else (P + P.T) / 2, cones=cones, integer=integer
+    )

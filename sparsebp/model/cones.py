@@ -82,7 +82,9 @@ def cone_table(cones: Any, shape: tuple[int, int]) -> ConeTable:
             raise InputError(f"cones[{faulty[0]}] {cause}")
     offset, is_shifted = np.zeros(members.size), np.zeros(sizes.size, bool)
     is_shifted[shifted] = True
-    offset[is_shifted[owner]] = as_vector("offset", list(chain.from_iterable(offsets.values())), lengths.sum())
+    offset[is_shifted[owner]] = as_vector(
+        "offset", list(chain.from_iterable(offsets.values())), lengths.sum()
+    )
     lines = members.astype(np.intp) + np.where(of_rows, 0, shape[0])
     return ConeTable(np.append(0, sizes.cumsum()), rotated, lines, offset)
 
@@ -98,7 +100,9 @@ def products_of(matrices: Any, shape: tuple[int, int]) -> Products:
         i, j, values = _entries(f"quadratic_rows[{row}]", matrix, size)
         parts.append((np.full(i.size, row), i, j, values))
     row, i, j, values = map(np.concatenate, zip(*parts, strict=True))
-    if i.size and not (min(i.min(), j.min()) >= 0 and max(i.max(), j.max()) < size and np.isfinite(values).all()):
+    if i.size and not (
+        min(i.min(), j.min()) >= 0 and max(i.max(), j.max()) < size and np.isfinite(values).all()
+    ):
         raise InputError("a matrix of quadratic_rows has an entry that is out of range, or not finite")
     # Each entry is entered beside its mirror image, and the two are averaged.
     keys = np.stack((np.tile(row, 2), np.append(i, j), np.append(j, i)))
@@ -110,7 +114,9 @@ def products_of(matrices: Any, shape: tuple[int, int]) -> Products:
     largest = np.zeros(rows)
     np.maximum.at(largest, row, np.abs(values))
     if (odd := keys[0, firsts][np.abs(skew) > _ASYMMETRY * largest[keys[0, firsts]]]).size:
-        raise InputError(f"quadratic_rows[{odd[0]}] must be symmetric, with both triangles; the row has xᵀQx / 2")
+        raise InputError(
+            f"quadratic_rows[{odd[0]}] must be symmetric, with both triangles; the row has xᵀQx / 2"
+        )
     row, i, j = keys[:, firsts[means != 0]]
     return Products(row, i, j, means[means != 0])
 
@@ -130,4 +136,7 @@ def matrices_of(products: Products, size: int) -> dict[int, Any]:
     """The inverse of `products_of`."""
     rows, firsts = np.unique(products.rows, return_index=True)
     pieces = zip(*(np.split(part, firsts[1:]) for part in products[1:]), strict=True)
-    return {row: sp.coo_array((v, (i, j)), (size, size)) for row, (i, j, v) in zip(rows.tolist(), pieces, strict=False)}
+    return {
+        row: sp.coo_array((v, (i, j)), (size, size))
+        for row, (i, j, v) in zip(rows.tolist(), pieces, strict=False)
+    }

@@ -1,4 +1,6 @@
-"""A model with cones or quadratic rows in other words, for what knows no cones: two file formats, and the NLP methods."""
+"""A model with cones or quadratic rows in other words, for what knows no cones: two file formats, and the NLP
+methods.
+"""
 
 from typing import Any
 
@@ -24,7 +26,12 @@ def without_cones(problem: Problem) -> Problem:
     partner, values, lower = own.copy(), np.full(members, 2.0), np.full(members, -np.inf)
     partner[turned], partner[turned + 1] = turned + 1, turned
     values[heads], values[turned + 1], lower[heads], lower[turned + 1] = -2, -2, 0, 0
-    new = rows + members + np.repeat(np.arange(count), np.diff(table.starts)), columns + own, columns + partner, values
+    new = (
+        rows + members + np.repeat(np.arange(count), np.diff(table.starts)),
+        columns + own,
+        columns + partner,
+        values,
+    )
     names = [f"cone{k + 1}_{j}" for k, size in enumerate(np.diff(table.starts)) for j in range(size)]
     return rebuilt(
         problem,
@@ -48,7 +55,11 @@ def with_quadratic_rows(problem: Problem) -> NonlinearProblem:
     problem = without_cones(problem)
     nonlinear = as_nonlinear(rebuilt(problem, quadratic_rows=None))
     rows = _QuadraticRows(problem, nonlinear.hessian)
-    nonlinear.constraints, nonlinear.jacobian, nonlinear.hessian = rows.constraints, rows.jacobian, rows.hessian
+    nonlinear.constraints, nonlinear.jacobian, nonlinear.hessian = (
+        rows.constraints,
+        rows.jacobian,
+        rows.hessian,
+    )
     room = np.minimum(1.0, (problem.upper - problem.lower) / 4)
     nonlinear.x0 = nonlinear.x0 + room * np.random.default_rng(0).uniform(0.25, 0.75, room.size)
     return nonlinear

@@ -20,12 +20,12 @@ from sparsebp.base.arrays import (
     as_vector,
     require_size,
 )
+from sparsebp.base.errors import InputError
 from sparsebp.base.lazy import sp
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.sums import quadratic
 from sparsebp.base.vectors import without_unbounded
 from sparsebp.model.cones import Cone, cone_table, matrices_of, products_of
-from sparsebp.base.errors import InputError
 
 # A message cuts off a number here.
 _SHOWN_DIGITS = 40

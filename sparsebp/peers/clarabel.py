@@ -41,7 +41,9 @@ def why_no_clarabel() -> str | None:
     return None
 
 
-def run_clarabel(problem: Problem, time_limit: float | None, threads: int | None, tol: float | None = None) -> ClarabelAnswer:
+def run_clarabel(
+    problem: Problem, time_limit: float | None, threads: int | None, tol: float | None = None
+) -> ClarabelAnswer:
     import clarabel
 
     program, settings = ConeProgram(problem), clarabel.DefaultSettings()
@@ -61,9 +63,15 @@ def run_clarabel(problem: Problem, time_limit: float | None, threads: int | None
     A, start = sp.csc_matrix(A), time.perf_counter()
     found = clarabel.DefaultSolver(P, lp.c, A, b, cones, settings).solve()
     seconds, status = time.perf_counter() - start, _STATUSES.get(str(found.status), "numerical_error")
-    value = (-1.0 if problem.maximize else 1.0) * (found.obj_val + lp.offset) if status == "optimal" else math.nan
+    value = (
+        (-1.0 if problem.maximize else 1.0) * (found.obj_val + lp.offset) if status == "optimal" else math.nan
+    )
     return ClarabelAnswer(
-        status=status, objective=value, iterations=found.iterations, seconds=seconds, solver_tol=settings.tol_gap_rel
+        status=status,
+        objective=value,
+        iterations=found.iterations,
+        seconds=seconds,
+        solver_tol=settings.tol_gap_rel,
     )
 
 

@@ -53,7 +53,7 @@ def cross_check(
 ) -> CrossCheck:
     if isinstance(problem, NonlinearProblem):
         return _ask_ipopt(problem, result, time_limit)
-    if cause := why_no_highs(_PEER):
+    if cause := why_no_highs(_PEER) if problem.has_linear_rows else "HiGHS takes no cones or quadratic rows":
         return CrossCheck(status="unavailable", note=f"no cross-check: {cause}")
     peer = run_highs(_PEER, Path(path), problem, time_limit=time_limit, threads=threads, reference=True)
     difference = relative_error(result.objective, peer.objective)

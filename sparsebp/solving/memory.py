@@ -43,7 +43,11 @@ class Memory:
     def solved(
         self, problem: SettledProblem | NonlinearProblem, options: Options, own_start: bool, routes: Routes
     ) -> Result:
-        columns, rows, warm = self._model.columns, self._model.rows, Warm(iterate=self._iterate if own_start else None)
+        columns, rows, warm = (
+            self._model.columns,
+            self._model.rows,
+            Warm(iterate=self._iterate if own_start else None),
+        )
         form, self._form = self._form, None
         if isinstance(problem, SettledProblem):
             assert isinstance(self._model, EditableProblem)

@@ -1,4 +1,6 @@
-"""The choice of a path for a model with cones or quadratic rows: as a cone program if it is convex, or as an NLP."""
+"""The choice of a path for a model with cones or quadratic rows: as a cone program if it is convex, or as an
+NLP.
+"""
 
 from dataclasses import replace
 
@@ -15,16 +17,24 @@ from sparsebp.solving.kinds import is_nonconvex
 
 def solve_with_quadratic_rows(problem: Problem, context: SolveContext) -> Result:
     if not context.method.nonlinear:
-        raise InputError(f"{context.options.method} solves linear programs only; primal-dual and stable take cones")
+        raise InputError(
+            f"{context.options.method} solves linear programs only; primal-dual and stable take cones"
+        )
     try:
         program = ConeProgram(problem)
     except NotConvex as error:
         name = problem.row_names[error.args[0]]
-        return _as_nlp(problem, context, f"row {name} is not convex, so the model is solved as an NLP and the answer is only local")
+        return _as_nlp(
+            problem,
+            context,
+            f"row {name} is not convex, so the model is solved as an NLP and the answer is only local",
+        )
     if is_nonconvex(program.lp, context):
         return _as_nlp(problem, context, NONCONVEX)
     if context.options.method == "newton" or context.options.needs_functions:
-        return _as_nlp(problem, context, "this method has no form for cones, so the model is solved as an NLP")
+        return _as_nlp(
+            problem, context, "this method has no form for cones, so the model is solved as an NLP"
+        )
     return solve_conic(problem, program, context)
 
 

@@ -43,7 +43,13 @@ class Routes:
         self, problem: Problem | NonlinearProblem, options: Options, warm: Warm | None = None
     ) -> Result:
         is_conic = isinstance(problem, Problem) and not problem.has_linear_rows
-        _path("quadratic_rows" if is_conic else "convex.linear" if isinstance(problem, Problem) else "local.nonlinear")
+        _path(
+            "quadratic_rows"
+            if is_conic
+            else "convex.linear"
+            if isinstance(problem, Problem)
+            else "local.nonlinear"
+        )
         planned_for = self._algebra.settings
         context = SolveContext(options, self._algebra, warm)
         if planned_for != self._algebra.settings:

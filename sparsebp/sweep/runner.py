@@ -135,7 +135,9 @@ class Sweep:
             source = (PROVED, "") if job.task == "proof" else (reply["source"], REFERENCE)
             self._keep_reference(job, Expected(reply["status"], reply["objective"], *source))
         found = self._references.get(job.sha256)
-        is_lp = file.survey.get("nonlinear") is False and not file.survey["quadratic"]
+        is_lp = file.survey.get("nonlinear") is False and not (
+            file.survey["quadratic"] or file.survey["conic"]
+        )
         proved = job.settings.exact and found is not None and found["source"] == PROVED
         task: Literal["proof", "reference"] | None = None
         if job.task == "survey" and job.settings.exact and is_lp and not proved:
@@ -197,7 +199,9 @@ class Sweep:
             # Our reader's failure is not a peer's, where the file is known to have an answer.
             peer_may_try = solver.name in HIGHS_SOLVERS and file.job.expected.status in VERDICTS
             if not solver.suits(
-                survey.get("nonlinear", file.job.suffix == ".nl"), survey.get("quadratic", False)
+                survey.get("nonlinear", file.job.suffix == ".nl"),
+                survey.get("quadratic", False),
+                survey.get("conic", file.job.suffix == ".cbf"),
             ):
                 rows.append(file.record(solver, {"status": NOT_APPLICABLE}))
             elif "status" in survey and not peer_may_try:
@@ -214,4 +218,6 @@ class Sweep:
 
 
 def _lacks_reference(file: _SweptFile) -> bool:
-    return file.survey.get("nonlinear") is False and not file.job.expected.is_complete
+    return file.survey.get("nonlinear") is False and not (
+        file.survey["conic"] or file.job.expected.is_complete
+    )

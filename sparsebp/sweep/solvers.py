@@ -7,6 +7,7 @@ from typing import Any
 from sparsebp.base.errors import InputError
 from sparsebp.model.methods import METHOD_TABLE
 from sparsebp.model.options import METHODS, parse_options
+from sparsebp.peers.clarabel import CLARABEL
 from sparsebp.peers.highs import HIGHS_SOLVERS
 from sparsebp.peers.ipopt import IPOPT
 from sparsebp.peers.piqp import PIQP
@@ -14,7 +15,8 @@ from sparsebp.peers.piqp import PIQP
 LP_SOLVERS = (*METHODS, *HIGHS_SOLVERS, PIQP)
 NLP_SOLVERS = (*(method for method in METHODS if METHOD_TABLE[method].nonlinear), IPOPT)
 QP_SOLVERS = (*NLP_SOLVERS[:-1], "highs-hipo", PIQP)
-SOLVERS = (*LP_SOLVERS, IPOPT)
+CONE_SOLVERS = ("primal-dual", "stable", CLARABEL)
+SOLVERS = (*LP_SOLVERS, IPOPT, CLARABEL)
 _SET_BY_THE_SWEEP = ("method", "time_limit", "threads")
 # The only peers with an option: `crossover`, which is off unless given.
 INTERIOR_HIGHS = ("highs-ipx", "highs-hipo")
@@ -30,9 +32,11 @@ class Solver:
     def wants_basis(self) -> bool:
         return self.options.get("crossover") == "on"
 
-    def suits(self, nonlinear: bool, quadratic: bool = False) -> bool:
-        if self.wants_basis and (nonlinear or quadratic):
+    def suits(self, nonlinear: bool, quadratic: bool = False, conic: bool = False) -> bool:
+        if self.wants_basis and (nonlinear or quadratic or conic):
             return False
+        if conic:
+            return self.name in CONE_SOLVERS
         return self.name in (NLP_SOLVERS if nonlinear else QP_SOLVERS if quadratic else LP_SOLVERS)
 
 

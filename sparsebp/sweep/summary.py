@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from sparsebp.peers.clarabel import CLARABEL
 from sparsebp.peers.highs import HIGHS_SOLVERS
 from sparsebp.peers.ipopt import IPOPT
 from sparsebp.peers.piqp import PIQP
@@ -32,8 +33,8 @@ def linear_summary(records: list[Record], solvers: list[str]) -> Iterator[str]:
         return
     peers = [solver for solver in solvers if name_of(solver) in HIGHS_SOLVERS]
     ipx = [peer for peer in peers if name_of(peer) == "highs-ipx"]
-    base = (ipx or peers or [PIQP] * (PIQP in solvers) or solvers)[0]
-    rivals = {name: [name] for name in (base, *ipx, PIQP) if name in solvers}
+    base = (ipx or peers or [peer for peer in (PIQP, CLARABEL) if peer in solvers] or solvers)[0]
+    rivals = {name: [name] for name in (base, *ipx, PIQP, CLARABEL) if name in solvers}
     if len(peers) > 1:
         rivals["best HiGHS"] = peers
     for crossover, labels in interior_highs(peers).items():

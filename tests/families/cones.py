@@ -1,4 +1,6 @@
-"""Cone programs whose answers are known by construction. Each family returns a problem, its status and its value."""
+"""Cone programs whose answers are known by construction. Each family returns a problem, its status and its
+value.
+"""
 
 import numpy as np
 import scipy.linalg
@@ -17,7 +19,9 @@ def _pair(random, size, place):
 
 def _points(random, places):
     sizes = random.choice([2, 3, 4, 7, 15, 40], random.integers(2, 8))
-    x, s = map(np.concatenate, zip(*(_pair(random, size, random.choice(places)) for size in sizes), strict=True))
+    x, s = map(
+        np.concatenate, zip(*(_pair(random, size, random.choice(places)) for size in sizes), strict=True)
+    )
     ends, cones = np.append(0, sizes.cumsum()), []
     for first, end in zip(ends[:-1], ends[1:], strict=True):
         cones.append(Cone(range(first, end), rotated=bool(random.integers(2))))
@@ -62,7 +66,11 @@ def ellipsoid(random):
 def epigraph(random):
     """Minimise t - 2ax with x² ≤ t, for any size of a."""
     a = 10 ** random.uniform(-3, 5)
-    return Problem([-2 * a, 1], [[0, -1]], None, 0, None, quadratic_rows={0: np.diag([2, 0])}), "optimal", -a * a
+    return (
+        Problem([-2 * a, 1], [[0, -1]], None, 0, None, quadratic_rows={0: np.diag([2, 0])}),
+        "optimal",
+        -a * a,
+    )
 
 
 def _ball_and_plane(random, excess):
@@ -82,7 +90,9 @@ def barely_infeasible(random):
 def no_interior(random):
     """t ≥ ‖(x, y)‖ with t = x leaves y = 0, and the dual optimum is attained only if y has no cost."""
     size, cost = 10 ** random.uniform(-2, 3), random.uniform(0.5, 2)
-    problem = Problem([cost, 0, random.integers(2)], [[1, -1, 0]], 0, 0, [size, None, None], cones=[Cone([0, 1, 2])])
+    problem = Problem(
+        [cost, 0, random.integers(2)], [[1, -1, 0]], 0, 0, [size, None, None], cones=[Cone([0, 1, 2])]
+    )
     return problem, "optimal", cost * size
 
 
@@ -108,5 +118,15 @@ def with_a_ray(random):
 
 CONE_FAMILIES = {
     family.__name__: family
-    for family in (planted, at_an_apex, in_other_units, ellipsoid, epigraph, barely_infeasible, no_interior, infeasible, with_a_ray)
+    for family in (
+        planted,
+        at_an_apex,
+        in_other_units,
+        ellipsoid,
+        epigraph,
+        barely_infeasible,
+        no_interior,
+        infeasible,
+        with_a_ray,
+    )
 }

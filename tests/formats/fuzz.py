@@ -1,6 +1,6 @@
 """Fuzz a reader with atheris. Anything but a result or an InputError is a finding.
 
-    python tests/formats/fuzz.py {mps,lp,nl,solution} FOLDER -max_total_time=600
+    python tests/formats/fuzz.py {mps,lp,cbf,nl,solution} FOLDER -max_total_time=600
 
 FOLDER gets the corpus and the findings. Further arguments go to libFuzzer.
 Under .ci/sanitize libFuzzer sees no coverage, and keeps the seeds only with -keep_seed=1 -len_control=0.
@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("SPARSEBP_DATA") or ROOT.parent / "shared" / "data")
 MAX_BYTES = 4096
-PATTERNS = {"mps": "*.[mq]ps", "lp": "*.lp", "nl": "*.nl", "solution": "*.mps"}
+PATTERNS = {"mps": "*.[mq]ps", "lp": "*.lp", "cbf": "*.cbf", "nl": "*.nl", "solution": "*.mps"}
 
 
 def write_seeds(target, corpus):

@@ -39,7 +39,7 @@ def test_sections(read, section, warning):
 @pytest.mark.parametrize(
     ("section", "line", "cause"),
     [
-        ("QSECTION r\n x x 1", 8, "quadratic constraints"),
+        ("QSECTION nobody\n x x 1", 8, "which is no row"),
         ("QUADOBJ\n x z 1", 9, "'z' is not declared"),
         ("QUADOBJ\n x x inf", 9, "not finite"),
         ("QUADOBJ\n x x 1\nQMATRIX\n x x 1", 10, "second quadratic section"),

@@ -83,10 +83,34 @@ def test_integers_need_a_request_for_the_relaxation():
     assert n.value == pytest.approx(1.5)
 
 
-def test_a_cone_is_refused():
+def test_another_cone_is_refused():
     x = cp.Variable(2)
-    with pytest.raises(cp.SolverError, match=r"no conic programs.*SOC.*nlp=True"):
-        cp.Problem(cp.Minimize(x[0]), [cp.norm(x) <= 1]).solve(solver=SPARSEBP())
+    with pytest.raises(cp.SolverError, match=r"only second-order cones.*ExpCone.*nlp=True"):
+        cp.Problem(cp.Minimize(x[0]), [cp.log_sum_exp(-x) <= 1]).solve(solver=SPARSEBP())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_second_order_cones_and_their_duals_are_clarabels(seed):
+    random, x = np.random.default_rng(seed), cp.Variable(6)
+    R, b = random.normal(size=(9, 6)), random.normal(size=9)
+    rows = [
+        cp.sum(x) == 1,
+        cp.quad_form(x, R.T @ R) <= 9,
+        cp.SOC(2 * x[0] + 1, x[1:]),
+        cp.geo_mean(x[:3]) >= 0.1,
+    ]
+    model, answers = cp.Problem(cp.Minimize(cp.norm(R @ x - b) + cp.sum_squares(x)), rows), []
+    for solver in (SPARSEBP(), cp.CLARABEL):
+        value = model.solve(solver=solver)
+        duals = [
+            rows[0].dual_value,
+            rows[1].dual_value,
+            *map(np.ravel, rows[2].dual_value),
+            rows[3].dual_value,
+        ]
+        answers.append(np.hstack([value, x.value, *duals]))
+    np.testing.assert_allclose(*answers, atol=2e-3)
+    assert answers[0][0] == pytest.approx(answers[1][0], abs=1e-6)
 
 
 ATOMS = {

@@ -330,3 +330,15 @@ def test_an_old_pyomo_is_refused(monkeypatch):
     monkeypatch.delitem(sys.modules, "sparsebp.interfaces.pyomo")
     with pytest.raises(ImportError, match=r"needs Pyomo 6\.10\.1.*asl:sparsebp"):
         __import__("sparsebp.interfaces.pyomo")
+
+
+def test_convex_quadratic_constraints_arrive_as_such():
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(), pyo.Var()
+    m.disc = pyo.Constraint(expr=(m.x - 1) ** 2 + m.y**2 <= 4)
+    m.gain = pyo.Objective(expr=3 * m.x + 4 * m.y + 1, sense=pyo.maximize)
+    results = SPARSEBP().solve(m)
+    assert (results.objective_bound, results.solution_loader.get_duals()[m.disc]) == pytest.approx((14, 1.25))
+    m.far = pyo.Constraint(expr=m.x >= 3.5)
+    results = SPARSEBP().solve(m, load_solutions=False, raise_exception_on_nonoptimal_result=False)
+    assert results.termination_condition.name == "provenInfeasible"

@@ -148,3 +148,16 @@ def test_no_factorization_starts_after_the_deadline(algebra):
     with pytest.raises(OutOfTime):
         gram.factor(np.ones(2))
     assert algebra.factorizations == 0
+
+
+def test_a_few_dense_rows_among_sparse_ones(algebra):
+    rng = np.random.default_rng(1)
+    A = np.vstack(
+        [random_matrix(rng, 60, 500, 0.02), rng.normal(size=(50, 500)) * (rng.random((50, 500)) < 0.8)]
+    )
+    A = np.hstack([A[rng.permutation(110)], np.eye(110)])
+    algebra.factor = "cholmod"
+    gram, d = Gram(bare(A), algebra), 10 ** rng.uniform(-2, 2, 610)
+    gram.factor(d)
+    lower = gram.plan.assembly.lower.as_scipy().toarray()
+    np.testing.assert_allclose(lower, np.tril(A / d @ A.T), atol=1e-9)

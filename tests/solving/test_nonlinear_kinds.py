@@ -197,3 +197,9 @@ def test_a_feasible_set_so_far_away_that_rounding_hides_the_first_steps(radius):
     )
     result = solve(problem)
     assert (result.status, result.objective) == ("optimal", pytest.approx(-3, rel=1e-6))
+
+
+def test_a_papers_method_that_jams_on_a_qp_from_a_nl_file_begins_again_as_an_nlp(data):
+    problem = sparsebp.read(next((data / "nl").glob("*/liswet4.nl*")))
+    result = sparsebp.solve(problem, "newton", tol=1e-6)
+    assert result.status == "optimal" and "began again in its form for an NLP" in result.warnings[-1]

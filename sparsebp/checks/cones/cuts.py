@@ -1,8 +1,8 @@
 """The tests of a cone program, as those of an LP or QP that contains it.
 
-Each s in the dual cone gives a valid linear row, sᵀ(Bx + offset) ≥ 0, called a cut. With the cuts of the claimed
-multipliers in place of the cones, a bound on the value or a Farkas ray holds for the cone program too. A point is in
-a cone if it obeys the cut that it violates most. So all the tolerances are those of an LP.
+Each s in the dual cone gives a valid linear row, sᵀ(Bx + offset) ≥ 0, called a cut. With the cuts of the
+claimed multipliers in place of the cones, a bound on the value or a Farkas ray holds for the cone program
+too. A point is in a cone if it obeys the cut that it violates most. So all the tolerances are those of an LP.
 """
 
 from dataclasses import replace
@@ -103,17 +103,23 @@ def _with_cuts(program: ConeProgram, lp: Minimisation, *normals: Vector) -> Mini
 
 def _with_rows(lp: Minimisation, rows: Any, lower: Vector, upper: Vector) -> Minimisation:
     A = as_kernel_matrix(sp.vstack([lp.A.as_scipy(), rows.tocsc()], format="csc"))
-    return replace(lp, A=A, row_lower=np.append(lp.row_lower, lower), row_upper=np.append(lp.row_upper, upper))
+    return replace(
+        lp, A=A, row_lower=np.append(lp.row_lower, lower), row_upper=np.append(lp.row_upper, upper)
+    )
 
 
 def _user_order(program: ConeProgram, sets_of_cuts: int) -> np.ndarray:
     """Where the rows, the columns and the first set of cuts stand among the lines of the LP."""
     (rows, columns), count = program.A.shape, program.heads.size
-    return np.concatenate((np.arange(rows), rows + sets_of_cuts * count + np.arange(columns), rows + np.arange(count)))
+    return np.concatenate(
+        (np.arange(rows), rows + sets_of_cuts * count + np.arange(columns), rows + np.arange(count))
+    )
 
 
 def as_kernel_matrix(matrix: Any) -> Sparse:
     """One that SciPy has just computed, and whose indices need no test."""
     matrix = matrix.tocsc()
     matrix.sort_indices()
-    return Sparse(matrix.shape[0], matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data)
+    return Sparse(
+        matrix.shape[0], matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+    )

@@ -15,25 +15,39 @@ _HALF_ROOT = 0.5**0.5
 
 
 class ConeProgram:
-    """K lists the user's cones, and then those of the quadratic rows, which `lp` leaves free. Raises NotConvex."""
+    """K lists the user's cones, and then those of the quadratic rows, which `lp` leaves free. Raises
+    NotConvex.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.given = lp = linear_part(problem)
         rows, columns = shape = lp.A.rows, lp.A.columns
         table, self.products = cone_table(problem.cones, shape), products_of(problem.quadratic_rows, shape)
-        self.lines, self.starts, self.rotated, self.offset = table.lines, table.starts, table.rotated, table.offset
+        self.lines, self.starts, self.rotated, self.offset = (
+            table.lines,
+            table.starts,
+            table.rotated,
+            table.offset,
+        )
         if np.isin(self.products.rows, table.lines).any():
             raise InputError("a row that is a member of a cone must be linear")
         self.A = lp.A.as_scipy().tocsr()
         ends = np.append(self.A.indptr, self.A.nnz + np.arange(1, columns + 1))
-        entries = np.append(self.A.data, np.ones(columns)), np.append(self.A.indices, np.arange(columns)), ends
+        entries = (
+            np.append(self.A.data, np.ones(columns)),
+            np.append(self.A.indices, np.arange(columns)),
+            ends,
+        )
         # The rows of A, then those of the identity.
         self.every_line = sp.csr_array(entries, (rows + columns, columns))
         self.B, self.lp, self.quadratic = self.every_line[table.lines], lp, None
         bounded = (np.isfinite(lp.row_lower) | np.isfinite(lp.row_upper))[self.products.rows]
         if bounded.any():
             self.quadratic = more = QuadraticCones(lp, Products(*(part[bounded] for part in self.products)))
-            self.B, self.offset = sp.vstack([self.B, more.B], format="csr"), np.append(self.offset, more.offset)
+            self.B, self.offset = (
+                sp.vstack([self.B, more.B], format="csr"),
+                np.append(self.offset, more.offset),
+            )
             self.starts = np.append(self.starts, self.starts[-1] + more.starts[1:])
             self.rotated = np.append(self.rotated, more.rotated)
             self.lp = replace(lp, row_lower=lp.row_lower.copy(), row_upper=lp.row_upper.copy())
@@ -49,7 +63,10 @@ class ConeProgram:
     def turned(self, v: Vector) -> Vector:
         """With the two heads of each rotated cone turned by 45°, which makes it a plain one, and the reverse."""
         first, v = self.heads[self.rotated], v.copy()
-        v[first], v[first + 1] = (v[first] + v[first + 1]) * _HALF_ROOT, (v[first] - v[first + 1]) * _HALF_ROOT
+        v[first], v[first + 1] = (
+            (v[first] + v[first + 1]) * _HALF_ROOT,
+            (v[first] - v[first + 1]) * _HALF_ROOT,
+        )
         return v
 
     def sums(self, values: Vector) -> Vector:
@@ -71,7 +88,9 @@ class ConeProgram:
         return s
 
     def on_lines(self, s: Vector) -> Vector:
-        """The multipliers of the user's cones, summed on the rows and then the columns that are their members."""
+        """The multipliers of the user's cones, summed on the rows and then the columns that are their
+        members.
+        """
         return np.bincount(self.lines, s[: self.lines.size], self.every_line.shape[0])
 
     def handed_out(self, x: Vector, y: Vector, s: Vector) -> tuple[Vector, Vector]:

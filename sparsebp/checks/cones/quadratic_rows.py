@@ -6,8 +6,8 @@ A row is turned into ½xᵀQx + aᵀx ≤ β, and Q into F₊ᵀF₊ - F₋ᵀF�
     F₋x is one sum that the bounds keep to one sign,    (|F₋x|, √(-2β), F₊x) is in a cone
     a = 0 and β ≤ 0
 
-F is not unique, so a cone's multipliers s are handed out as Fᵀs, with one number for each column in each row's Q.
-Such a pair of a row and a column is called a *slot*.
+F is not unique, so a cone's multipliers s are handed out as Fᵀs, with one number for each column in each
+row's Q. Such a pair of a row and a column is called a *slot*.
 """
 
 import numpy as np
@@ -27,7 +27,9 @@ class NotConvex(Exception):
 
 
 class QuadraticCones:
-    """The members are Bx + offset. Each cone has two heads, and then a member for each slot with a positive square."""
+    """The members are Bx + offset. Each cone has two heads, and then a member for each slot with a positive
+    square.
+    """
 
     def __init__(self, lp: Minimisation, products: Products) -> None:
         size = lp.c.size
@@ -40,13 +42,20 @@ class QuadraticCones:
         self._squares = Squares(sp.csr_array((sign[cone[first]] * products.values, (first, second))))
         F, signs = self._squares.F.tocoo(), self._squares.signs
         F = sp.csr_array((F.data, (F.row, self.columns[F.col])), (keys.size, size))
-        a, beta = sp.csr_array(lp.A.as_scipy())[rows].multiply(sign[:, None]).tocsr(), np.minimum(upper, -lower)
+        a, beta = (
+            sp.csr_array(lp.A.as_scipy())[rows].multiply(sign[:, None]).tocsr(),
+            np.minimum(upper, -lower),
+        )
         self._negative, self._positive = np.flatnonzero(signs < 0), np.flatnonzero(signs > 0)
         self._side, negatives = _sign_within(F[self._negative], lp), np.bincount(cone, signs < 0)
         is_cone = (negatives == 1) & (np.diff(a.indptr) == 0) & (beta <= 0)
         is_cone[cone[self._negative[self._side == 0]]] = False
         self.rotated = negatives == 0
-        convex = (self.rotated | is_cone) & (np.isinf(lower) | np.isinf(upper)) & np.isfinite(np.bincount(cone, signs))
+        convex = (
+            (self.rotated | is_cone)
+            & (np.isinf(lower) | np.isinf(upper))
+            & np.isfinite(np.bincount(cone, signs))
+        )
         if not convex.all():
             raise NotConvex(rows[convex.argmin()])
         # γ² is about as large as the row's terms, so that the two heads are alike.
@@ -58,7 +67,10 @@ class QuadraticCones:
         self.offset = np.zeros(self.starts[-1])
         self.offset[heads] = np.where(self.rotated, beta / gamma, 0)
         self.offset[heads + 1] = np.where(self.rotated, gamma, np.sqrt(2 * np.abs(beta)))
-        members, slots = np.append(self._tail, heads[cone[self._negative]]), np.append(self._positive, self._negative)
+        members, slots = (
+            np.append(self._tail, heads[cone[self._negative]]),
+            np.append(self._positive, self._negative),
+        )
         weights = np.append(np.ones(self._tail.size), self._side)
         self._placing = sp.csr_array((weights, (members, slots)), (self.offset.size, keys.size))
         linear = sp.csr_array((-1 / gamma, (heads, np.arange(count))), (self.offset.size, count))
@@ -72,7 +84,9 @@ class QuadraticCones:
         return 0.0 - self._sign * s[heads] / per_unit, self._squares.F.T @ (self._placing.T @ s)
 
     def taken_back(self, y: Vector, g: Vector) -> Vector:
-        """The inverse of `handed_out`. The multiplier of the constant member is the best that the others allow."""
+        """The inverse of `handed_out`. The multiplier of the constant member is the best that the others
+        allow.
+        """
         s, heads = self._placing @ self._squares.coordinates(g), self.starts[:-1]
         tails = np.bincount(self._cone[self._positive], s[self._tail] ** 2, heads.size)
         s[heads] = first = np.where(self.rotated, np.maximum(-self._sign * y * self._gamma, 0), s[heads])

@@ -1,7 +1,7 @@
 """A symmetric matrix as a signed sum of squares, Q = Fᵀ diag(signs) F, one connected block at a time.
 
-Q is first scaled to a unit diagonal. Small or dense blocks are then diagonalised, those of one size together. A
-large sparse block gets an LDLᵀ factor without pivoting, which is trusted only if it is definite.
+Q is first scaled to a unit diagonal. Small or dense blocks are then diagonalised, those of one size together.
+A large sparse block gets an LDLᵀ factor without pivoting, which is trusted only if it is definite.
 """
 
 from typing import Any
@@ -31,12 +31,18 @@ class Squares:
         self._triangles: list[tuple[np.ndarray, Any]] = []
         block = connected_components(self._Q, directed=False)[1]
         orders, entries = np.bincount(block), np.bincount(block, np.diff(self._Q.indptr))
-        is_sparse, by_block = (orders > _SMALL) & (entries < _DENSE * orders**2), np.argsort(block, kind="stable")
+        is_sparse, by_block = (
+            (orders > _SMALL) & (entries < _DENSE * orders**2),
+            np.argsort(block, kind="stable"),
+        )
         for order in np.unique(orders[~is_sparse]):
             self._diagonalise(by_block[((orders == order) & ~is_sparse)[block[by_block]]].reshape(-1, order))
         for number in np.flatnonzero(is_sparse):
             self._factor(np.flatnonzero(block == number))
-        self.F, self._inverse = _joined(self._parts, size).multiply(scale).tocsr(), _joined(self._inverses, size)
+        self.F, self._inverse = (
+            _joined(self._parts, size).multiply(scale).tocsr(),
+            _joined(self._inverses, size),
+        )
 
     def _diagonalise(self, blocks: np.ndarray) -> None:
         count, order = blocks.shape

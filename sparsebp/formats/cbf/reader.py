@@ -17,7 +17,14 @@ _COMMENT, _WORD = re.compile(rb"#[^\n]*+"), re.compile(rb"\S+")
 _LATEST_VERSION = 4
 # Whether a linear domain has a lower and an upper bound. The other two are cones.
 _DOMAINS = {"F": (False, False), "L+": (True, False), "L-": (False, True), "L=": (True, True)}
-_OTHER_CONES = {"EXP": "exponential cones", "POW": "power cones", "SVEC": "semidefinite cones", "GMEAN": "geometric mean cones", "ONENORM": "1-norm cones", "INFNORM": "infinity-norm cones"}
+_OTHER_CONES = {
+    "EXP": "exponential cones",
+    "POW": "power cones",
+    "SVEC": "semidefinite cones",
+    "GMEAN": "geometric mean cones",
+    "ONENORM": "1-norm cones",
+    "INFNORM": "infinity-norm cones",
+}
 _REFUSED = {
     **dict.fromkeys(("PSDVAR", "PSDCON", "OBJFCOORD", "FCOORD", "HCOORD", "DCOORD"), "semidefinite cones"),
     **dict.fromkeys(("POWCONES", "POW*CONES"), "power cones"),
@@ -86,7 +93,12 @@ class _Reader:
             return self._domains(keyword)
         if keyword == "OBJBCOORD":
             return self._table(1, None)[0, 0]
-        fields = {"INT": ("VAR",), "OBJACOORD": ("VAR", None), "BCOORD": ("CON", None), "ACOORD": ("CON", "VAR", None)}
+        fields = {
+            "INT": ("VAR",),
+            "OBJACOORD": ("VAR", None),
+            "BCOORD": ("CON", None),
+            "ACOORD": ("CON", "VAR", None),
+        }
         if keyword in fields:
             return self._table(self._count(), *fields[keyword])
         if keyword in _REFUSED:
@@ -98,12 +110,16 @@ class _Reader:
         for _ in range(self._count()):
             if (name := self._word()) not in (*_DOMAINS, "Q", "QR"):
                 other = next((kind for key, kind in _OTHER_CONES.items() if key in name), None)
-                raise self._error(f"{other} ({name}) are not supported" if other else f"{name!r} is no cone of CBF")
+                raise self._error(
+                    f"{other} ({name}) are not supported" if other else f"{name!r} is no cone of CBF"
+                )
             if (size := self._count()) < {"Q": 1, "QR": 2}.get(name, 0):
                 raise self._error(f"a cone {name} cannot have the size {size}")
             domains.append((name, size))
         if (total := sum(size for _, size in domains)) != self._sizes[keyword]:
-            raise self._error(f"{keyword} declares {self._sizes[keyword]}, but its cones hold {total}", header)
+            raise self._error(
+                f"{keyword} declares {self._sizes[keyword]}, but its cones hold {total}", header
+            )
         return domains
 
     def _table(self, count: int, *fields: str | None) -> Vector:
@@ -116,14 +132,24 @@ class _Reader:
         limits = np.array([INFINITE_BOUND if field is None else self._sizes[field] for field in fields])
         is_value = np.array([field is None for field in fields])
         if not (good := (np.abs(table) < limits) & (is_value | (table == np.floor(np.abs(table))))).all():
-            field, word = fields[good.argmin() % len(fields)], words[good.argmin()][:QUOTED].decode(errors="replace")
-            wanted = "a number below 1e20" if field is None else f"an index below {self._sizes[field]}, the size of {field}"
+            field, word = (
+                fields[good.argmin() % len(fields)],
+                words[good.argmin()][:QUOTED].decode(errors="replace"),
+            )
+            wanted = (
+                "a number below 1e20"
+                if field is None
+                else f"an index below {self._sizes[field]}, the size of {field}"
+            )
             raise self._error(f"expected {wanted}, but found {word!r}", first + int(good.argmin()))
         return table
 
     def _problem(self, sections: dict[str, Any]) -> Problem:
         rows, columns = self._sizes["CON"], self._sizes["VAR"]
-        c, b = (_summed(sections.get(key, np.zeros((0, 2))), size) for key, size in (("OBJACOORD", columns), ("BCOORD", rows)))
+        c, b = (
+            _summed(sections.get(key, np.zeros((0, 2))), size)
+            for key, size in (("OBJACOORD", columns), ("BCOORD", rows))
+        )
         entries, integer = sections.get("ACOORD", np.zeros((0, 3))), np.zeros(columns, bool)
         A = sp.csc_array((entries[:, 2], tuple(entries[:, :2].T.astype(np.int32))), (rows, columns))
         if A.nnz < len(entries):

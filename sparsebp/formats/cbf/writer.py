@@ -1,7 +1,7 @@
 """A problem as the lines of a CBF file, which has no names, bounds or quadratic terms.
 
-The rows come in this order: one for each equation or finite side of the rows, likewise of the columns unless their
-domain says it, and then the members of the cones.
+The rows come in this order: one for each equation or finite side of the rows, likewise of the columns unless
+their domain says it, and then the members of the cones.
 """
 
 from collections.abc import Iterator
@@ -22,14 +22,19 @@ def cbf_lines(problem: Problem) -> Iterator[str]:
     try:
         program = ConeProgram(problem)
     except NotConvex as error:
-        raise InputError(f"CBF cannot hold row {problem.row_names[error.args[0]]!r}, which is not convex") from None
+        raise InputError(
+            f"CBF cannot hold row {problem.row_names[error.args[0]]!r}, which is not convex"
+        ) from None
     (lower, upper), rows = program.lp.sides(), problem.A.shape[0]
     domains = np.array(["F", "L+", "L-", "L="])[(lower[rows:] == 0) + 2 * (upper[rows:] == 0)]
     lower[rows:][lower[rows:] == 0], upper[rows:][upper[rows:] == 0] = -np.inf, np.inf
     levels, equal = np.stack((lower, upper), axis=1), lower == upper
     levels[equal, 1] = np.inf
     lines, sides = np.isfinite(levels).nonzero()
-    A, b = sp.vstack([program.every_line[lines], program.B]).tocoo(), np.append(-levels[lines, sides], program.offset)
+    A, b = (
+        sp.vstack([program.every_line[lines], program.B]).tocoo(),
+        np.append(-levels[lines, sides], program.offset),
+    )
     cones = zip(np.where(program.rotated, "QR", "Q"), np.diff(program.starts), strict=True)
     yield f"VER\n1\n\nOBJSENSE\n{'MAX' if problem.maximize else 'MIN'}"
     yield _domains("VAR", _runs(domains))
@@ -54,4 +59,6 @@ def _domains(keyword: str, domains: list[tuple[str, int]]) -> str:
 def _section(keyword: str, *fields: np.ndarray) -> Iterator[str]:
     if fields[0].size:
         yield f"\n{keyword}\n{fields[0].size}"
-        yield from (" ".join(map(str, record)) for record in zip(*(field.tolist() for field in fields), strict=True))
+        yield from (
+            " ".join(map(str, record)) for record in zip(*(field.tolist() for field in fields), strict=True)
+        )

@@ -43,7 +43,9 @@ class LpModel:
         names, sides = self.names, self.rows["sides"].copy()
         c, A, uses = self._linear_terms()
         row_names = self._row_names(row_prefix)
-        of_objective, of_rows = (self.products[test(self.products["row"], 0)] for test in (np.less, np.greater_equal))
+        of_objective, of_rows = (
+            self.products[test(self.products["row"], 0)] for test in (np.less, np.greater_equal)
+        )
         # Two rows whose linear terms agree may differ in the others.
         rows = np.arange(len(row_names)) if of_rows.size else join_ranges(comments, A, sides, row_names)
         if rows.size < len(row_names):
@@ -139,4 +141,6 @@ def _by_row(products: np.ndarray) -> list[np.ndarray]:
 
 def _hessian(products: np.ndarray, size: int) -> sp.coo_array:
     first, second = products["first"], products["second"]
-    return sp.coo_array((np.tile(products["value"], 2), (np.append(first, second), np.append(second, first))), (size, size))
+    return sp.coo_array(
+        (np.tile(products["value"], 2), (np.append(first, second), np.append(second, first))), (size, size)
+    )

@@ -1,6 +1,7 @@
 """The quadratic sections and the cones of an MPS file.
 
-QUADOBJ lists one triangle of the Q in ½xᵀQx, QMATRIX both, and QSECTION either. QCMATRIX lists both of that in xᵀQx.
+QUADOBJ lists one triangle of the Q in ½xᵀQx, QMATRIX both, and QSECTION either. QCMATRIX lists both of that
+in xᵀQx.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -24,13 +25,19 @@ def quadratic_parts(file: "MpsFile", objective: int) -> dict[str, Any]:
     matrices, places = {}, is_row.cumsum() - 1
     for section in file.quadratic:
         if (row := numbers.get(section.row) if section.row else objective) is None:
-            raise InputError(f"{section.keyword} names {section.row[:QUOTED]!r}, which is no row", line=section.line)
+            raise InputError(
+                f"{section.keyword} names {section.row[:QUOTED]!r}, which is no row", line=section.line
+            )
         if row in matrices:
             owner = "the objective" if row == objective else f"row {section.row[:QUOTED]!r}"
             raise InputError(f"{owner} has a second quadratic section", line=section.line)
         matrices[row] = _hessian(file, section)
     Q = matrices.pop(objective, None)
-    return {"Q": Q, "quadratic_rows": {places[k]: M for k, M in matrices.items() if is_row[k]}, "cones": _cones(file)}
+    return {
+        "Q": Q,
+        "quadratic_rows": {places[k]: M for k, M in matrices.items() if is_row[k]},
+        "cones": _cones(file),
+    }
 
 
 def _hessian(file: "MpsFile", section: "Quadratic") -> sp.coo_array:

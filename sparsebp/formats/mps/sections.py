@@ -207,7 +207,9 @@ def _read_cone(scanner: Scanner, file: MpsFile, title: str) -> None:
     if not members:
         return
     if kind not in ("QUAD", "RQUAD"):
-        raise InputError(f"cones of the type {kind[:QUOTED]!r} are not supported, but only QUAD and RQUAD", line=line)
+        raise InputError(
+            f"cones of the type {kind[:QUOTED]!r} are not supported, but only QUAD and RQUAD", line=line
+        )
     if kind == "RQUAD" and len(members) < 2:
         raise InputError("a cone of the type RQUAD needs two members", line=line)
     file.cones.append((kind == "RQUAD", members))

@@ -46,7 +46,10 @@ def mps_lines(problem: Problem) -> Iterator[str]:
     yield from _bounds(problem, bounds)
     if problem.Q is not None:
         yield "QUADOBJ"
-        yield from (f" {first} {second} {value}" for first, second, value in upper_triangle(problem.Q, problem.column_names))
+        yield from (
+            f" {first} {second} {value}"
+            for first, second, value in upper_triangle(problem.Q, problem.column_names)
+        )
     for row, Q in problem.quadratic_rows.items():
         yield f"QCMATRIX {names[row]}"
         for i, j, value in zip(Q.row.tolist(), Q.col.tolist(), Q.data.tolist(), strict=True):

@@ -20,7 +20,9 @@ from sparsebp.solving.solver import Solver
 
 
 class NeedsTranslation(Exception):
-    """The change is no edit of a linear row or a convex objective, so the whole model must be translated again."""
+    """The change is no edit of a linear row or a convex objective, so the whole model must be translated
+    again.
+    """
 
 
 class _Watched(NamedTuple):

@@ -1,4 +1,6 @@
-"""A Pyomo model with quadratic constraints as a `Problem`, if it is convex. Any other is better off as an NLP, with its start."""
+"""A Pyomo model with quadratic constraints as a `Problem`, if it is convex. Any other is better off as an
+NLP, with its start.
+"""
 
 from typing import Any
 
@@ -25,7 +27,10 @@ def as_cone_program(
         used = (*form.linear_vars, *(variable for pair in form.quadratic_vars for variable in pair))
         if form.nonlinear_expr is not None or not all(id(variable) in places for variable in used):
             return None
-        entries += [(value, row + 1, places[id(v)]) for v, value in zip(form.linear_vars, form.linear_coefs, strict=True)]
+        entries += [
+            (value, row + 1, places[id(v)])
+            for v, value in zip(form.linear_vars, form.linear_coefs, strict=True)
+        ]
         constants.append(form.constant)
         if form.quadratic_vars:
             i, j = np.array([[places[id(variable)] for variable in pair] for pair in form.quadratic_vars]).T
@@ -33,7 +38,10 @@ def as_cone_program(
             matrices[row] = sp.coo_array((values, (np.append(i, j), np.append(j, i))), (size, size))
     values, rows, columns = np.array(entries, float).reshape(-1, 3).T
     linear = sp.csr_array((values, (rows.astype(int), columns.astype(int))), (len(bodies), size))
-    sides = np.array([(row.lb, row.ub) for row in constraints], float).reshape(-1, 2) - np.array(constants[1:])[:, None]
+    sides = (
+        np.array([(row.lb, row.ub) for row in constraints], float).reshape(-1, 2)
+        - np.array(constants[1:])[:, None]
+    )
     problem = Problem(
         linear[[0]].toarray()[0],
         linear[1:],

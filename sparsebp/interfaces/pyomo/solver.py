@@ -204,7 +204,9 @@ def _report(
     if translation.objective is not None:
         results.incumbent_objective = result.objective
         # A local optimum bounds nothing.
-        is_global = result.cone_duals is not None or (NONCONVEX not in result.warnings and problem.algebraic())
+        is_global = result.cone_duals is not None or (
+            NONCONVEX not in result.warnings and problem.algebraic()
+        )
         if result.status == Status.OPTIMAL and is_global:
             results.objective_bound = result.objective
 

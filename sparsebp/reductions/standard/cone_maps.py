@@ -1,7 +1,8 @@
 """Linear maps from plain cones onto the model's cones.
 
-In a rotated cone, 2ab ≥ ‖v‖², a may be multiplied by any factor if b is divided by it. In a plain one the same goes for
-v₀ ± v_k. Where a is far larger than b, the determinant is lost in cancellation, unless the factor makes them alike.
+In a rotated cone, 2ab ≥ ‖v‖², a may be multiplied by any factor if b is divided by it. In a plain one the
+same goes for v₀ ± v_k. Where a is far larger than b, the determinant is lost in cancellation, unless the
+factor makes them alike.
 """
 
 import numpy as np

@@ -1,8 +1,8 @@
 """The scaled standard form of a cone program: Ax = b, with x free, then nonnegative, then in plain cones.
 
-Every inequality, bound and member of a cone is an entry of v = Gx + h. Presolve removes fixed columns and free rows,
-and lets an entry with a single column stand in for that column. Each other entry gets a row and a slack. The members
-of a cone share one scale.
+Every inequality, bound and member of a cone is an entry of v = Gx + h. Presolve removes fixed columns and
+free rows, and lets an entry with a single column stand in for that column. Each other entry gets a row and a
+slack. The members of a cone share one scale.
 """
 
 from dataclasses import dataclass
@@ -17,8 +17,8 @@ from sparsebp.checks.cones.program import ConeProgram
 from sparsebp.reductions.standard.cone_maps import cone_maps
 from sparsebp.reductions.standard.scaling import equilibrate_groups, typical_size
 
-# An inequality whose constant is this many times the typical one stands for no bound. It keeps its own row, which
-# is scaled down, so that it costs the other rows no digits.
+# An inequality whose constant is this many times the typical one stands for no bound. It keeps its own row,
+# which is scaled down, so that it costs the other rows no digits.
 _DISTANT = 1e3
 # A dense column has more entries than this, and this many times the average.
 _DENSE_LENGTH, _DENSE_RATIO = 30, 8
@@ -47,21 +47,29 @@ class ConeForm:
 
 
 class ConeStandardisation:
-    """With a point `near` the optimum, each cone is mapped onto itself so that this point is nearer to its axis."""
+    """With a point `near` the optimum, each cone is mapped onto itself so that this point is nearer to its
+    axis.
+    """
 
     def __init__(self, program: ConeProgram, presolve: bool = True, near: Vector | None = None) -> None:
         lp, self._program = program.lp, program
         (lower, upper), rows = lp.sides(), lp.A.rows
         fixed = lp.lower == lp.upper
         equal = lower == upper
-        below, above = np.flatnonzero(np.isfinite(lower) & ~equal), np.flatnonzero(np.isfinite(upper) & ~equal)
+        below, above = (
+            np.flatnonzero(np.isfinite(lower) & ~equal),
+            np.flatnonzero(np.isfinite(upper) & ~equal),
+        )
         self._equations, self._lines = np.flatnonzero(equal[:rows]), np.append(below, above)
         self._signs, first = np.repeat([1.0, -1.0], [below.size, above.size]), self._equations.size
         G = program.every_line[np.append(self._equations, self._lines)]
         G.data *= np.repeat(np.append(np.ones(first), self._signs), np.diff(G.indptr))
         G = sp.vstack([G, program.B], format="csr")
         self._shift = np.where(fixed, lp.lower, 0.0)
-        h = np.concatenate((-lower[self._equations], -lower[below], upper[above], program.offset)) + G @ self._shift
+        h = (
+            np.concatenate((-lower[self._equations], -lower[below], upper[above], program.offset))
+            + G @ self._shift
+        )
         G.data[fixed[G.indices]] = 0
         G.eliminate_zeros()
         reach = _reach(G, h)
@@ -100,12 +108,20 @@ class ConeStandardisation:
         is_free[columns], is_kept[standing] = False, False
         free, kept = int(is_free.sum()), np.flatnonzero(is_kept)
         place, factor, shift = is_free.cumsum() - 1, is_free.astype(float), np.zeros(fixed.size)
-        place[columns], factor[columns], shift[columns] = free + standing - first, 1 / entries, -h[standing] / entries
+        place[columns], factor[columns], shift[columns] = (
+            free + standing - first,
+            1 / entries,
+            -h[standing] / entries,
+        )
         size, self._shift = free + h.size - first, self._shift + shift
-        self._to_x = sp.csr_array((factor[~fixed], place[~fixed], np.append(0, (~fixed).cumsum())), (fixed.size, size))
+        self._to_x = sp.csr_array(
+            (factor[~fixed], place[~fixed], np.append(0, (~fixed).cumsum())), (fixed.size, size)
+        )
         G = G[kept]
         slack_ends = np.maximum(np.arange(kept.size + 1) - first, 0)
-        slacks = sp.csr_array((np.ones(kept.size - first), free + kept[first:] - first, slack_ends), (kept.size, size))
+        slacks = sp.csr_array(
+            (np.ones(kept.size - first), free + kept[first:] - first, slack_ends), (kept.size, size)
+        )
         moved = sp.csr_array((G.data * factor[G.indices], place[G.indices], G.indptr), slacks.shape)
         return moved - slacks, -h[kept] - G @ shift, free, kept
 
@@ -132,7 +148,9 @@ class ConeStandardisation:
         for part in costs:
             part /= cost_size
         unit = x_size * cost_size
-        self.model = ConeForm(c, A, b * rows / x_size, Q, free, starts, lp.objective(self._shift) / unit, unit, rows / x_size)
+        self.model = ConeForm(
+            c, A, b * rows / x_size, Q, free, starts, lp.objective(self._shift) / unit, unit, rows / x_size
+        )
         self._x_scale, self._u_scale, self._s_scale = x_size * columns, cost_size * rows, cost_size / columns
 
     def direction(self, x: Vector) -> Vector:
@@ -145,7 +163,9 @@ class ConeStandardisation:
         """Those of the program's linear rows, and of its cones."""
         program, s = self._program, s * self._s_scale
         s = (s if self._dual_map is None else self._dual_map @ s)[self.model.free :]
-        y = np.bincount(self._lines, self._signs * s[: self._lines.size], program.every_line.shape[0]).astype(float)
+        y = np.bincount(self._lines, self._signs * s[: self._lines.size], program.every_line.shape[0]).astype(
+            float
+        )
         y[self._equations] = (u * self._u_scale)[: self._equations.size]
         return y[: program.A.shape[0]], s[self._lines.size :]
 

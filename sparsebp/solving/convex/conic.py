@@ -25,7 +25,8 @@ from sparsebp.reductions.standard.conic import ConeStandardisation
 from sparsebp.solving.context import SolveContext
 from sparsebp.solving.proofs.cone_rays import farkas_multipliers, improving_direction
 
-# Off the central path, a point on a curved boundary has only half the digits of its value. So many steps return to it.
+# Off the central path, a point on a curved boundary has only half the digits of its value. So many steps
+# return to it.
 _CENTRING_STEPS = 2
 # After a shorter step than this, centring gives way to a usual step.
 _SHORT_STEP = 0.5
@@ -59,16 +60,27 @@ def solve_conic(problem: Problem, program: ConeProgram, context: SolveContext) -
         answer.cause = f"the lower bound of {name} is above its upper bound"
     else:
         answer = _optimise(program, context)
-    result = context.result(problem, answer.status, answer.cause, answer.x, answer.y, answer.audit, answer.ray)
+    result = context.result(
+        problem, answer.status, answer.cause, answer.x, answer.y, answer.audit, answer.ray
+    )
     sense = 1.0 if answer.status == Status.INFEASIBLE else context.sense
-    result.cone_duals, result.message = sense * answer.cone_duals + 0.0, result.message.partition("; try --explain")[0]
+    result.cone_duals, result.message = (
+        sense * answer.cone_duals + 0.0,
+        result.message.partition("; try --explain")[0],
+    )
     return result
 
 
 def _check_options(context: SolveContext) -> None:
     options = context.options
-    if options.transform not in (None, "exponential", 2) or options.tau is not None or options.integrator == "euler":
-        raise InputError("on cones, stable has only the exponential transformation, its integrals, and its own tau")
+    if (
+        options.transform not in (None, "exponential", 2)
+        or options.tau is not None
+        or options.integrator == "euler"
+    ):
+        raise InputError(
+            "on cones, stable has only the exponential transformation, its integrals, and its own tau"
+        )
     for name in ("start", "cutoff", "explain"):
         if (value := getattr(options, name)) is not None and value is not False:
             context.warnings.append(f"{name} is ignored for a cone program")
@@ -89,7 +101,11 @@ def _optimise(program: ConeProgram, context: SolveContext) -> _Answer:
     with context.auxiliary():
         anchor = _Run(program, context, None, only_feasible=True).answer
     program.lp = lp
-    return replace(anchor, status=Status.UNBOUNDED, ray=answer.ray) if anchor.status == Status.OPTIMAL else anchor
+    return (
+        replace(anchor, status=Status.UNBOUNDED, ray=answer.ray)
+        if anchor.status == Status.OPTIMAL
+        else anchor
+    )
 
 
 class _Run:
@@ -114,7 +130,12 @@ class _Run:
         self._found: _Answer | None = None
         self._steps_left = _CENTRING_STEPS * wants_digits
         context.begin_method("integrals")
-        outcome = drive(self._method, self._judge, lambda point: context.report(point, self._located), context.iterations_left)
+        outcome = drive(
+            self._method,
+            self._judge,
+            lambda point: context.report(point, self._located),
+            context.iterations_left,
+        )
         if self._found is None:
             best = _origin(program, context.tol) if outcome.best is None else self._audited(outcome.best)
             self._found = replace(best, status=outcome.status, cause=outcome.cause)
@@ -127,7 +148,10 @@ class _Run:
 
     def _restored(self, x: Vector, u: Vector) -> tuple[Vector, Vector, Vector]:
         lp, rows = self._program.lp, self._form.model.b.size
-        x, (y, s) = clipped(self._form.point(x), lp.lower, lp.upper), self._form.multipliers(u[:rows], u[rows:])
+        x, (y, s) = (
+            clipped(self._form.point(x), lp.lower, lp.upper),
+            self._form.multipliers(u[:rows], u[rows:]),
+        )
         return x, *self._program.handed_out(x, lp.signed(y), s)
 
     def _audited(self, point: Iterate) -> _Answer:
@@ -169,5 +193,9 @@ class _Run:
 
 
 def _origin(program: ConeProgram, tol: float) -> _Answer:
-    x, y, s = clipped(None, program.lp.lower, program.lp.upper), np.zeros(program.lp.A.rows), np.zeros(program.multipliers)
+    x, y, s = (
+        clipped(None, program.lp.lower, program.lp.upper),
+        np.zeros(program.lp.A.rows),
+        np.zeros(program.multipliers),
+    )
     return _Answer(x, y, s, audit_cones(program, x, y, s, tol))

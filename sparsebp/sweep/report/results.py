@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from sparsebp.peers.agreement import ACCEPTED_ERROR, VERDICTS, relative_error
+from sparsebp.peers.clarabel import CLARABEL
 from sparsebp.peers.ipopt import IPOPT
 from sparsebp.peers.piqp import PIQP
 from sparsebp.sweep.records import Record
@@ -24,7 +25,7 @@ _FOLDERS = re.compile(r"(?<![\w/:.)|])(?:/|[A-Za-z]:\\)(?=\S)(?:[^/\\:'\"\n,;()]
 
 
 def is_peer(solver: str) -> bool:
-    return solver.startswith(("highs", IPOPT, PIQP))
+    return solver.startswith(("highs", IPOPT, PIQP, CLARABEL))
 
 
 def outcome(run: Record) -> str:

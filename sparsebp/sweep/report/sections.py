@@ -73,7 +73,12 @@ def _times(sweep: SweepResults) -> Iterator[Block]:
     caption = "A point for each file that the peer solved. Below the diagonal we are faster. "
     caption += "Our failures lie at the time limit."
     if figure := figures.times(sweep, caption):
-        names = sorted({{"ipopt": "Ipopt's", "piqp": "PIQP's"}.get(peer, "HiGHS's") for peer in sweep.peers})
+        names = sorted(
+            {
+                {"ipopt": "Ipopt's", "piqp": "PIQP's", "clarabel": "Clarabel's"}.get(peer, "HiGHS's")
+                for peer in sweep.peers
+            }
+        )
         yield Heading(f"Our time against {' and '.join(names)}")
         yield figure
 

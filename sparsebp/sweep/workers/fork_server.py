@@ -22,7 +22,7 @@ from sparsebp.sweep.workers.measuring import measure
 from sparsebp.sweep.workers.preparation import proof, reference, survey, unpack
 from sparsebp.sweep.workers.warming import load_everything
 
-_PACKAGES = ("numpy", "scipy", "scikit-sparse", "cvxopt", "highspy", "casadi", "piqp")
+_PACKAGES = ("numpy", "scipy", "scikit-sparse", "cvxopt", "highspy", "casadi", "piqp", "clarabel")
 # Of the machine's memory. The rest is left to the system and the sweep itself.
 _DEFAULT_MEMORY_SHARE = 0.8
 

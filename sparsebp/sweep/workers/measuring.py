@@ -15,6 +15,7 @@ from sparsebp.formats.nl.reader import NlProblem
 from sparsebp.model.nonlinear import NonlinearProblem, is_algebraic
 from sparsebp.model.result import Result
 from sparsebp.peers.agreement import ACCEPTED_ERROR, VERDICTS
+from sparsebp.peers.clarabel import CLARABEL, run_clarabel
 from sparsebp.peers.disputes import claim_of, settle
 from sparsebp.peers.highs import HIGHS_SOLVERS, time_highs, why_no_highs
 from sparsebp.peers.ipopt import IPOPT, IPOPT_TOL, run_ipopt_to_pass
@@ -78,7 +79,12 @@ def measure(job: Job, path: Path, toy: Path, allow: Allow) -> Reply:
 
 def _run(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
     """For an LP or QP, the reply's `claim` gives the answer with its point, given the problem."""
-    runners = {**dict.fromkeys(HIGHS_SOLVERS, _run_highs), IPOPT: _run_ipopt, PIQP: _run_piqp}
+    runners = {
+        **dict.fromkeys(HIGHS_SOLVERS, _run_highs),
+        IPOPT: _run_ipopt,
+        PIQP: _run_piqp,
+        CLARABEL: _run_clarabel,
+    }
     return runners.get(solver.name, _run_ours)(job, solver, path, allow)
 
 
@@ -225,6 +231,15 @@ def _run_piqp(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
     allow(job.settings.untimed_limit)
     reply = vars(answer) | {"read_seconds": read_seconds, "peak_bytes": peak_bytes()}
     reply["claim"] = lambda _: answer.claim
+    return reply | judge(job.expected, answer.status, answer.objective)
+
+
+def _run_clarabel(job: Job, solver: Solver, path: Path, allow: Allow) -> Reply:
+    (problem, read_seconds), settings = _read(job, path, allow), job.settings
+    assert isinstance(problem, sparsebp.Problem)
+    _start_clock(job, allow)()
+    answer = run_clarabel(problem, settings.time_limit, settings.threads, settings.tol)
+    reply = vars(answer) | {"read_seconds": read_seconds, "peak_bytes": peak_bytes()}
     return reply | judge(job.expected, answer.status, answer.objective)
 
 

@@ -41,6 +41,7 @@ def survey(job: Job, path: Path) -> Reply:
     return reply | {
         "nonlinear": isinstance(problem, NlProblem),
         "quadratic": isinstance(problem, Problem) and problem.Q is not None,
+        "conic": isinstance(problem, Problem) and not problem.has_linear_rows,
         "rows": len(problem.row_lower),
         "columns": len(problem.lower),
         "nonzeros": _nonzeros(problem),
@@ -48,7 +49,7 @@ def survey(job: Job, path: Path) -> Reply:
 
 
 def _nonzeros(problem: Problem | NlProblem) -> int:
-    if (algebraic := problem.algebraic()) is not None:
+    if (algebraic := problem if isinstance(problem, Problem) else problem.algebraic()) is not None:
         return int(algebraic.A.nnz)
     assert isinstance(problem, NlProblem)
     assert problem.jacobian is not None

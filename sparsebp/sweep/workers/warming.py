@@ -10,6 +10,7 @@ from sparsebp.linalg.cholesky.scipy_blas import load_scipy_blas
 from sparsebp.model.nonlinear import as_nonlinear
 from sparsebp.model.options import METHODS
 from sparsebp.model.problem import Problem, rebuilt
+from sparsebp.peers.clarabel import CLARABEL, run_clarabel, why_no_clarabel
 from sparsebp.peers.highs import HIGHS_SOLVERS, logs_its_algorithm, why_no_highs
 from sparsebp.peers.ipopt import why_no_ipopt
 from sparsebp.peers.piqp import PIQP, run_piqp, why_no_piqp
@@ -42,8 +43,10 @@ def load_everything(toy: Path, nonlinear: bool) -> None:
     else:
         why_no_highs("highs-hipo")
         why_no_piqp()
+        why_no_clarabel()
         for _ in range(_REHEARSALS):
             sparsebp.solve(_toy_qp(toy), threads=1)
+            sparsebp.solve(_toy_cone(), threads=1)
             rehearse(METHODS[0], toy, 1, crossover=True)
 
 
@@ -53,12 +56,18 @@ def _toy_qp(toy: Path) -> Problem:
     return rebuilt(problem, Q=np.eye(problem.c.size) + 1)
 
 
+def _toy_cone() -> Problem:
+    return Problem([1, 0, 0], [[0, 3, 4]], 10, lower=None, cones=[sparsebp.Cone([0, 1, 2])])
+
+
 def rehearse(name: str, toy: Path, threads: int, crossover: bool = False) -> bool:
     """Read and solve the toy. False if a peer runs another algorithm than the one named."""
     if name in HIGHS_SOLVERS:
         return logs_its_algorithm(name, toy, threads, crossover)
     if name == PIQP:
         run_piqp(_toy_qp(toy))
+    if name == CLARABEL:
+        run_clarabel(_toy_cone(), None, threads)
     if name in METHODS:
         sparsebp.solve(sparsebp.read(toy), name, threads=threads, max_iterations=_TOY_ITERATIONS)
         if crossover:

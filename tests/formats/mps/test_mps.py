@@ -189,8 +189,8 @@ def test_sense(head, maximize):
         ({"rest": "BUONDS\n UP b x 1"}, 7, "found 'BUONDS'"),
         ({"rest": "SOS\n S1 s"}, 7, "special ordered sets"),
         ({"rest": "INDICATORS\n IF r x 1"}, 7, "indicator"),
-        ({"rest": "QCMATRIX r\n x x 1"}, 7, "quadratic constraints"),
-        ({"rest": "CSECTION k 0 QUAD\n x"}, 7, "cones"),
+        ({"rest": "QCMATRIX\n x x 1"}, 7, "must name its row"),
+        ({"rest": "CSECTION k 0 PEXP\n x"}, 7, "cones"),
         ({"rest": "ENDATA\nNAME t\nQUADOBJ\n x x 1"}, 9, "quadratic objectives"),
     ],
 )

@@ -23,15 +23,15 @@ STANDARD = {
 }
 # This one is for the multiprecision solver SDPA alone, and imports it.
 del STANDARD["LPs.test_lp_7"]
-LINEAR_OR_QUADRATIC = [name for name in STANDARD if "_lp_" in name or "_qp_" in name]
-INTEGER = [name for name in LINEAR_OR_QUADRATIC if "_mi_" in name]
+SUPPORTED = [name for name in STANDARD if "_lp_" in name or "_qp_" in name or "_socp_" in name]
+INTEGER = [name for name in SUPPORTED if "_mi_" in name]
 # The models of CVXPY's QP tests are the methods that take a solver.
 QP_MODELS = [
     name
     for name, method in vars(quadratic.QPTestBase).items()
     if hasattr(method, "__code__") and method.__code__.co_varnames[:2] == ("self", "solver")
 ]
-CONIC_QP_MODELS = ("norm_2", "mat_norm_2")
+CONIC_QP_MODELS = ("mat_norm_2",)
 # The nonlinear tests that fail, each with a part of its report.
 KNOWN_FAILURES = {
     # The solve passes. CVXPY then checks its own Hessian at our point, with too short a difference step.
@@ -43,8 +43,8 @@ KNOWN_FAILURES = {
 }
 
 
-@pytest.mark.parametrize("name", [name for name in LINEAR_OR_QUADRATIC if name not in INTEGER])
-def test_standard_lp_or_qp(name):
+@pytest.mark.parametrize("name", [name for name in SUPPORTED if name not in INTEGER])
+def test_standard_lp_qp_or_socp(name):
     STANDARD[name](solver=SPARSEBP())
 
 
@@ -54,9 +54,11 @@ def test_standard_integer_model_is_refused(name):
         STANDARD[name](solver=SPARSEBP())
 
 
-@pytest.mark.parametrize("name", [name for name in STANDARD if name not in LINEAR_OR_QUADRATIC])
+@pytest.mark.parametrize("name", [name for name in STANDARD if name not in SUPPORTED])
 def test_standard_conic_model_is_refused(name):
-    with pytest.raises(cp.SolverError, match=r"sparsebp solves no conic programs, and this one needs \w"):
+    with pytest.raises(
+        cp.SolverError, match=r"sparsebp has only second-order cones, and this model needs \w"
+    ):
         STANDARD[name](solver=SPARSEBP())
 
 
@@ -64,12 +66,14 @@ def test_standard_conic_model_is_refused(name):
 def test_qp_model(name):
     case = quadratic.TestQp()
     quadratic.QPTestBase.setUp(case)
-    with pytest.raises(cp.SolverError, match="no conic") if name in CONIC_QP_MODELS else nullcontext():
+    with (
+        pytest.raises(cp.SolverError, match="only second-order") if name in CONIC_QP_MODELS else nullcontext()
+    ):
         getattr(case, name)(SPARSEBP())
 
 
 def test_the_lists_are_not_empty():
-    assert len(LINEAR_OR_QUADRATIC) >= 20 and len(QP_MODELS) >= 20
+    assert len(SUPPORTED) >= 20 and len(QP_MODELS) >= 20
 
 
 def test_nonlinear_suite(tmp_path):

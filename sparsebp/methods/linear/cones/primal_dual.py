@@ -2,8 +2,9 @@
 
     Ax = bτ,    Qx + cτ = Aᵀu + s,    κ = bᵀu - cᵀx - xᵀQx/τ,    x∘s = 0,    τκ = 0
 
-This τ is the embedding's, and not the paper's. At a solution either τ > 0, and (x, u, s)/τ is optimal, or κ > 0, and
-u or x is a certificate. The term in Q is Goulart and Chen's (2024), and the correctors are as for an LP.
+This τ is the embedding's, and not the paper's. At a solution either τ > 0, and (x, u, s)/τ is optimal, or κ >
+0, and u or x is a certificate. The term in Q is Goulart and Chen's (2024), and the correctors are as for an
+LP.
 """
 
 import math
@@ -22,7 +23,8 @@ from sparsebp.reductions.standard.conic import ConeForm
 
 # These were chosen by trial. A step goes this share of the way to the boundary.
 _FRACTION = 0.98
-# A solve may leave this share of the rows' residual or of μ, but no residual that is worth this share of the gap.
+# A solve may leave this share of the rows' residual or of μ, but no residual that is worth this share of the
+# gap.
 _SOLVE_ACCURACY = 0.1
 # A centrality corrector follows a step shorter than this, and aims at one that is longer by the increment.
 _LONG_STEP, _TRIAL_INCREMENT, _CORRECTORS = 0.85, 0.25, 2
@@ -32,7 +34,8 @@ _LEAST_PRODUCT, _MOST_PRODUCT, _LEAST_GAIN = 0.2, 5, 1.03
 _LAGGING_GAP, _LAGGING_CENTRING = 1e-2, 0.1
 # But not after a step shorter than this, which is a sign that they cannot be met.
 _SHORT_STEP = 0.3
-# The start moves by this many times its most negative eigenvalue, and by their mean size unless that is below the second.
+# The start moves by this many times its most negative eigenvalue, and by their mean size unless that is below
+# the second.
 _OVERSHOOT, _NO_SIZE = 1.5, 1e-6
 # The share of the central point in a warm start (Skajaa, Andersen and Ye, 2013).
 _COLD_SHARE = 0.01
@@ -54,7 +57,9 @@ class _Direction(NamedTuple):
 
 
 class ConePrimalDual:
-    """An iterate's `u` is followed by its s. `centring` asks for steps toward the feasible central point of the same μ."""
+    """An iterate's `u` is followed by its s. `centring` asks for steps toward the feasible central point of
+    the same μ.
+    """
 
     iteration_limit = 300
     patience = 12.0
@@ -72,7 +77,11 @@ class ConePrimalDual:
             self._cold_start()
         else:
             u, s = np.split((1 - _COLD_SHARE) * warm.u, [model.b.size])
-            self.x, self.u, self.s = along((1 - _COLD_SHARE) * warm.x, _COLD_SHARE, self._e), u, along(s, _COLD_SHARE, self._e)
+            self.x, self.u, self.s = (
+                along((1 - _COLD_SHARE) * warm.x, _COLD_SHARE, self._e),
+                u,
+                along(s, _COLD_SHARE, self._e),
+            )
             self.kappa = dot(self.x, self.s) / max(self._cones.degree, 1) or 1.0
         return self._measure(0.0)
 
@@ -105,10 +114,13 @@ class ConePrimalDual:
         self._system.factor(self.x, self.s)
         point, mu = cones.scaled_point, (dot(self.x, self.s) + tau * kappa) / (cones.degree + 1)
         weight = norm(self.u) + norm(self.x[: cones.free]) + tau
-        self._accuracy = _SOLVE_ACCURACY * min(mu * (cones.degree + 1) / weight, max(tau * norm(self._rows), mu / tau))
+        self._accuracy = _SOLVE_ACCURACY * min(
+            mu * (cones.degree + 1) / weight, max(tau * norm(self._rows), mu / tau)
+        )
         self._per_tau: tuple[Vector, Vector] | None = None
         if not (self.centring or self._rows_lag()):
-            # The change of x and u for each unit of τ, less (x, u)/τ itself, which would cost it its last digits.
+            # The change of x and u for each unit of τ, less (x, u)/τ itself, which would cost it its last
+            # digits.
             self._per_tau = self._system.solve(-2 * self.s - tau * self._costs, tau * self._rows, math.inf)
             self._slope = 2 * kappa - tau * self._gap - self._gap_change(*self._per_tau)
         squares = cones.product(point, point)
@@ -118,7 +130,11 @@ class ConePrimalDual:
             best = self._corrected(self._direction(1.0, -squares, -tau * kappa), squares, mu)
         best = self._refined(best)
         step = min(1.0, _FRACTION * best.step)
-        self.x, self.u, self.s = along(self.x, step, best.x), along(self.u, step, best.u), along(self.s, step, best.s)
+        self.x, self.u, self.s = (
+            along(self.x, step, best.x),
+            along(self.u, step, best.u),
+            along(self.s, step, best.s),
+        )
         self.tau, self.kappa = tau + step * best.tau, kappa + step * best.kappa
         return self._measure(step)
 
@@ -135,18 +151,25 @@ class ConePrimalDual:
         for _ in range(_CORRECTORS):
             if best.step > _LONG_STEP:
                 break
-            trial, low, high = min(best.step + _TRIAL_INCREMENT, 1.0), _LEAST_PRODUCT * target, _MOST_PRODUCT * target
+            trial, low, high = (
+                min(best.step + _TRIAL_INCREMENT, 1.0),
+                _LEAST_PRODUCT * target,
+                _MOST_PRODUCT * target,
+            )
             products = cones.product(along(point, trial, best.scaled_x), along(point, trial, best.scaled_s))
             last = (self.tau + trial * best.tau) * (self.kappa + trial * best.kappa)
-            change, of_tau = change + cones.change_into(products, low, high), of_tau + max(min(max(last, low), high) - last, -high)
+            change, of_tau = (
+                change + cones.change_into(products, low, high),
+                of_tau + max(min(max(last, low), high) - last, -high),
+            )
             if (candidate := self._direction(share, change, of_tau)).step < _LEAST_GAIN * best.step:
                 break
             best = candidate
         return best
 
     def _rows_lag(self) -> bool:
-        """In the embedding the residuals fall as μ does. If the user's rows would then pass their test long after the
-        gap, τ is held, and μ waits for them.
+        """In the embedding the residuals fall as μ does. If the user's rows would then pass their test long
+        after the gap, τ is held, and μ waits for them.
         """
         if self._relative_gap > _LAGGING_GAP or self._step < _SHORT_STEP:
             return False
@@ -172,7 +195,9 @@ class ConePrimalDual:
         dx, du = along(dx, growth, self.x), along(du, growth, self.u)
         return self._completed(dx, du, ds, growth * tau, of_tau / tau - growth * self.kappa, share)
 
-    def _completed(self, dx: Vector, du: Vector, ds: Vector, d_tau: float, d_kappa: float, share: float) -> _Direction:
+    def _completed(
+        self, dx: Vector, du: Vector, ds: Vector, d_tau: float, d_kappa: float, share: float
+    ) -> _Direction:
         cones, rate = self._cones, max(-d_tau / self.tau, -d_kappa / self.kappa, 0.0)
         free_error, ds[: cones.free] = ds[: cones.free].copy(), 0
         scaled_x, scaled_s = cones.scaled(dx, True), cones.scaled(ds)

@@ -1,7 +1,8 @@
 """Short cones whose members are the slacks of their rows. Those rows are multiplied by √μ W⁻¹.
 
-Otherwise their block of the Gram matrix would be W² itself, whose condition grows as 1/μ², and which rounding makes
-singular when μ is still near 1e-8. The block now is μI, and the factor √μ makes its residuals comparable to the others.
+Otherwise their block of the Gram matrix would be W² itself, whose condition grows as 1/μ², and which rounding
+makes singular when μ is still near 1e-8. The block now is μI, and the factor √μ makes its residuals
+comparable to the others.
 """
 
 import numpy as np
@@ -36,7 +37,10 @@ class SlackCones:
         own = (self._columns - model.starts[cone])[self._member]
         self._signs = np.where((within == 0) == (own == 0), 1.0, -1.0)
         others = np.setdiff1d(np.arange(AT.rows), self.rows, assume_unique=True)
-        places = np.append(self.rows[self._member - own + within], others), np.append(self.rows[self._member], others)
+        places = (
+            np.append(self.rows[self._member - own + within], others),
+            np.append(self.rows[self._member], others),
+        )
         numbered = as_kernel_matrix(sp.csc_array((np.arange(1.0, places[0].size + 1), places)))
         self._places = np.argsort(numbered.data)[: within.size]
         self._R = numbered.with_values(np.ones(numbered.nnz))

@@ -1,8 +1,9 @@
 """`stable` on a cone program: §3 with G(x) = 2xxᵀ - (xᵀRx)R on each cone, the counterpart of D²(x).
 
-As for an LP, the flow [14] has first integrals: x⁻¹ = x₀⁻¹ + t∇f - AᵀU, with the inverse of the cone's algebra. Each
-iteration is a Newton step on these and on Ax = b, whose matrix is the paper's A G Aᵀ, and t grows once they nearly hold.
-The share of the residual that a step removes takes the place of a fixed τ. There are no dual slacks.
+As for an LP, the flow [14] has first integrals: x⁻¹ = x₀⁻¹ + t∇f - AᵀU, with the inverse of the cone's
+algebra. Each iteration is a Newton step on these and on Ax = b, whose matrix is the paper's A G Aᵀ, and t
+grows once they nearly hold. The share of the residual that a step removes takes the place of a fixed τ. There
+are no dual slacks.
 """
 
 import math
@@ -16,7 +17,8 @@ from sparsebp.methods.linear.cones.system import ConeSystem
 from sparsebp.methods.linear.residuals import objective_size
 from sparsebp.reductions.standard.conic import ConeForm
 
-# These were chosen by trial. t grows by this factor after a whole step that changed no eigenvalue by more than this share.
+# These were chosen by trial. t grows by this factor after a whole step that changed no eigenvalue by more
+# than this share.
 _GROWTH, _NEAR = 5.0, 0.9
 # A step goes at most this share of the way to the boundary.
 _FRACTION = 0.7
@@ -58,8 +60,15 @@ class ConeStable:
     def _measure(self, step: float) -> Iterate:
         model, x, u, s = self.model, self.x, self.u, self.s
         gradient, rows = model.gradient(x), model.b - model.A.dot(x)
-        costs, objective = gradient - model.A.tdot(u) - s, (dot(model.c, x) + dot(gradient, x)) / 2 + model.offset
-        gap = (abs(dot(x, s)) + weighted_sum(rows, u) + weighted_sum(costs, x)) / objective_size(objective, model.unit)
+        costs, objective = (
+            gradient - model.A.tdot(u) - s,
+            (dot(model.c, x) + dot(gradient, x)) / 2 + model.offset,
+        )
+        gap = (abs(dot(x, s)) + weighted_sum(rows, u) + weighted_sum(costs, x)) / objective_size(
+            objective, model.unit
+        )
         dual = max(largest(costs), -self._system.cones.eigenvalues(s).min(initial=0.0))
         primal = largest(rows) / (1 + largest(model.b))
-        return Iterate(x, np.append(u, s), objective * model.unit, primal, dual, gap, step, tau=step, residual=norm(rows))
+        return Iterate(
+            x, np.append(u, s), objective * model.unit, primal, dual, gap, step, tau=step, residual=norm(rows)
+        )

@@ -1,9 +1,10 @@
 """The system (W⁻² + Q) dx - Aᵀdu = f, A dx = g, as one of `gram.py`, whose G is diagonal.
 
-Put dx = Tξ, and solve for ξ with the matrix A T. On a short cone T is W itself. On a long one that would be dense.
-There W² = η²(I + (l - 1) q₊q₊ᵀ - (1 - 1/l) q₋q₋ᵀ), where q± are unit vectors and l is the largest eigenvalue of W²/η².
-The second term is one more column, A q₊. The third is one more row, √(1 - 1/l) q₋ᵀξ + σ = 0, whose slack σ has G = η²/l.
-Each is a single dense line, which the ordering leaves to the end, and the system stays quasi-definite.
+Put dx = Tξ, and solve for ξ with the matrix A T. On a short cone T is W itself. On a long one that would be
+dense. There W² = η²(I + (l - 1) q₊q₊ᵀ - (1 - 1/l) q₋q₋ᵀ), where q± are unit vectors and l is the largest
+eigenvalue of W²/η². The second term is one more column, A q₊. The third is one more row, √(1 - 1/l) q₋ᵀξ + σ
+= 0, whose slack σ has G = η²/l. Each is a single dense line, which the ordering leaves to the end, and the
+system stays quasi-definite.
 """
 
 import numpy as np
@@ -21,7 +22,8 @@ from sparsebp.reductions.standard.conic import ConeForm
 
 # Up to this size, a dense block costs less than a further row and two columns.
 _LONGEST_DENSE = 8
-# A free column stays an unknown of the system, with this share of a typical D: about the root of the rounding error.
+# A free column stays an unknown of the system, with this share of a typical D: about the root of the rounding
+# error.
 _FREE_CURVATURE = 1e-8
 # It gains this share of what the rows of `slacks.py` add to it, which is the rounding error of that sum.
 _ROUNDING = 1e-15
@@ -78,7 +80,9 @@ class ConeSystem:
         # That of a cone whose x and s are of the mean size.
         heads = self._heads
         curvature = dot(heads, s) / dot(heads, x) if self.cones.degree else 1.0
-        self._d[: self.cones.free] = _FREE_CURVATURE * curvature + _ROUNDING * self._slacks.curvatures(self.cones.free)
+        self._d[: self.cones.free] = _FREE_CURVATURE * curvature + _ROUNDING * self._slacks.curvatures(
+            self.cones.free
+        )
         self.gram.factor(self._d if self._diagonal is None else self._d + self._diagonal, 0.0, 0.0, curvature)
 
     def solve(self, f: Vector, g: Vector, accuracy: float) -> tuple[Vector, Vector]:
@@ -99,15 +103,25 @@ def _pattern(starts: np.ndarray) -> Sparse:
     of_long = is_long[cone]
     members = np.arange(starts[0], size)
     firsts = np.concatenate(
-        (np.arange(starts[0]), np.where(of_long, members, starts[cone]), np.ravel([starts[:-1][is_long], own_row[is_long]], "F"))
+        (
+            np.arange(starts[0]),
+            np.where(of_long, members, starts[cone]),
+            np.ravel([starts[:-1][is_long], own_row[is_long]], "F"),
+        )
     )
     lengths = np.concatenate(
-        (np.ones(starts[0], int), np.where(of_long, 2, sizes[cone]), np.ravel([long_sizes, np.ones_like(long_sizes)], "F"))
+        (
+            np.ones(starts[0], int),
+            np.where(of_long, 2, sizes[cone]),
+            np.ravel([long_sizes, np.ones_like(long_sizes)], "F"),
+        )
     )
     indptr = np.append(0, lengths.cumsum())
     indices = np.arange(indptr[-1]) + np.repeat(firsts - indptr[:-1], lengths)
     indices[indptr[members[of_long]] + 1] = own_row[cone[of_long]]
-    return Sparse(size + long_sizes.size, indptr.astype(np.int32), indices.astype(np.int32), np.ones(indices.size))
+    return Sparse(
+        size + long_sizes.size, indptr.astype(np.int32), indices.astype(np.int32), np.ones(indices.size)
+    )
 
 
 def _with_identity(A: Sparse, order: int) -> Sparse:
