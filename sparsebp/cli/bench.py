@@ -42,7 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--solvers",
         metavar="A,B",
-        help="methods, as in stable:tau=0.1/1/10, highs-simplex, highs-ipx, highs-hipo, ipopt, piqp, clarabel; "
+        help="methods, as in stable:tau=0.1/1/10, highs-simplex, highs-ipx, highs-hipo, ipopt, piqp, "
+        "clarabel; "
         "IPX and HiPO take :crossover=on",
     )
     add(

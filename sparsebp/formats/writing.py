@@ -32,7 +32,7 @@ def write(problem: Problem | NonlinearProblem, path: StrPath) -> tuple[str, ...]
     Args:
         problem: The model.
         path: The file. Its name ends in `.mps`, `.qps`, `.lp` or `.cbf`, and perhaps then in `.gz`, `.bz2` or
-        `.xz`.
+            `.xz`.
 
     Returns:
         Warnings about names that the format cannot hold, and that were changed, and about cones.

@@ -2,6 +2,8 @@
 value.
 """
 
+from itertools import pairwise
+
 import numpy as np
 import scipy.linalg
 
@@ -23,7 +25,7 @@ def _points(random, places):
         np.concatenate, zip(*(_pair(random, size, random.choice(places)) for size in sizes), strict=True)
     )
     ends, cones = np.append(0, sizes.cumsum()), []
-    for first, end in zip(ends[:-1], ends[1:], strict=True):
+    for first, end in pairwise(ends):
         cones.append(Cone(range(first, end), rotated=bool(random.integers(2))))
         for v in (x, s) if cones[-1].rotated else ():
             v[first : first + 2] = np.array([[1, 1], [1, -1]]) @ v[first : first + 2] / 2**0.5

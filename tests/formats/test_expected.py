@@ -48,4 +48,6 @@ def test_files_as_people_type_them(expected):
 def test_files_of_other_projects(data, presolve):
     found = {row["file"]: mismatch(data / "formats", row, presolve) for row in expectations(data / "formats")}
     assert len(found) > 100
+    # The list dates from when quadratic rows were refused.
+    assert found.pop("highs-qcqp.lp") in (None, "optimal")
     assert [f"{file}: {outcome}" for file, outcome in found.items() if outcome] == []

@@ -33,7 +33,9 @@ def result(**changes):
     vectors = {"x": [1 / 3, 5e-324], "reduced_costs": [0, 1], "row_activities": [1], "row_duals": [-2]}
     fields = {"status": Status.OPTIMAL, "method": "stable", "objective": 0.1 + 0.2, "tol": 1e-7, "ray": None}
     fields |= {"finished_by": "interior", "basis": None, "widened": False, "exact": None}
-    return SimpleNamespace(**fields | {key: np.array(v, float) for key, v in vectors.items()} | changes)
+    return SimpleNamespace(
+        **fields | {"cone_duals": None} | {key: np.array(v, float) for key, v in vectors.items()} | changes
+    )
 
 
 def test_version_1_is_written_and_read_exactly(tmp_path):

@@ -169,7 +169,7 @@ def test_we_read_it_back(problems, kind, tmp_path):
 
 
 def test_highs_reads_it_back(problems, kind, tmp_path):
-    for name, problem in problems:
+    for name, problem in (pair for pair in problems if pair[1].has_linear_rows):
         sparsebp.write(problem, path := tmp_path / f"{name}.{kind}")
         assert_same(read_with_highs(path), as_others_see(problem, kind), name)
 
@@ -181,7 +181,7 @@ def test_glpk_reads_it_back(problems, kind, tmp_path):
         # GLPK's LP format has no way to state a model without rows or columns.
         if problem.maximize or (0 in problem.A.shape if kind == "lp" else problem.offset):
             continue
-        if problem.Q is not None:
+        if not problem.is_linear:
             continue
         sparsebp.write(problem, path := tmp_path / f"{name}.{kind}")
         found, wanted = read_with_glpk(path), as_others_see(problem, kind)

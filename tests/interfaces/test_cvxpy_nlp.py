@@ -182,5 +182,5 @@ def test_a_relaxation_that_cvxpy_would_round_is_refused(nlp):
 
 def test_a_semidefinite_variable_is_refused():
     X = cp.Variable((2, 2), PSD=True)
-    with pytest.raises(cp.SolverError, match=r"only second-order cones.*PSD"):
+    with pytest.raises(cp.SolverError, match=r"no conic programs.*PSD"):
         solve(cp.Problem(cp.Minimize(cp.sum(cp.square(X + 1)))))

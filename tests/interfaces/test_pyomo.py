@@ -125,7 +125,7 @@ def test_a_model_without_an_optimum(change, condition):
 def test_an_nlp_without_an_optimum():
     m = pyo.ConcreteModel()
     m.x, m.y = pyo.Var(initialize=1), pyo.Var(initialize=3)
-    m.cost, m.above = pyo.Objective(expr=-m.y), pyo.Constraint(expr=m.y >= m.x**2)
+    m.cost, m.above = pyo.Objective(expr=-m.y), pyo.Constraint(expr=m.y >= m.x**4)
     assert SPARSEBP().solve(m, **TOLERANT).termination_condition.name == "unbounded"
     m.y.setub(-1)
     results = SPARSEBP().solve(m, **TOLERANT)
@@ -183,7 +183,8 @@ def test_the_analysis_and_the_optimum_are_reused(quadratic):
 
 def test_edits_reach_the_solver_without_a_new_translation(monkeypatch):
     m, solver = plan(), SPARSEBP()
-    m.extra = pyo.Expression(expr=m.y)
+    m.extra, m.w = pyo.Expression(expr=m.y), pyo.Var(bounds=(0, 1))
+    m.spare = pyo.Constraint(expr=m.w + 0.01 * m.x == 0.6)
     m.limit = pyo.Constraint(expr=m.x + m.extra <= 9)
     solver.solve(m)
     solver.solve(m)
@@ -191,11 +192,10 @@ def test_edits_reach_the_solver_without_a_new_translation(monkeypatch):
     for change in (
         lambda: m.stock.set_value(5.2),
         lambda: m.extra.set_value(8 * m.y + 1),
-        lambda: m.add_component("w", pyo.Var(bounds=(0, 1))),
         lambda: m.add_component("cut", pyo.Constraint(expr=m.x + m.use * m.z - m.w <= 2)),
         lambda: solver.add_constraints([m.cut]),
         lambda: m.use.set_value(1.5),
-        lambda: m.w.fix(0.5),
+        lambda: m.w.fix(0.59),
         lambda: m.w.unfix(),
         lambda: m.cut.deactivate(),
         lambda: m.x.setub(1.3),

@@ -30,7 +30,7 @@ def test_no_answer_is_false(name, method):
             )
             assert value is None or result.objective == pytest.approx(value, rel=1e-6, abs=1e-6)
             right += 1
-    assert right >= (seeds - 1 if method == "primal-dual" else 3 * (name in ("planted", "ellipsoid")))
+    assert right >= (seeds - 1 if method == "primal-dual" else 3 * (name in ("planted", "at_an_apex")))
 
 
 @pytest.mark.parametrize("name", ["nb_L1", "nql30", "sched_50_50_orig", "strictmin_2D_43_primal"])

@@ -70,7 +70,7 @@ class ConeProgram:
         return v
 
     def sums(self, values: Vector) -> Vector:
-        return np.bincount(self.cone_of, values, self.heads.size)
+        return np.bincount(self.cone_of, values, self.heads.size).astype(float, copy=False)
 
     def tail_lengths(self, v: Vector) -> Vector:
         """‖(v₁, …)‖ for each cone, or ‖(v₂, …)‖ for a rotated one."""
@@ -91,7 +91,9 @@ class ConeProgram:
         """The multipliers of the user's cones, summed on the rows and then the columns that are their
         members.
         """
-        return np.bincount(self.lines, s[: self.lines.size], self.every_line.shape[0])
+        return np.bincount(self.lines, s[: self.lines.size], self.every_line.shape[0]).astype(
+            float, copy=False
+        )
 
     def handed_out(self, x: Vector, y: Vector, s: Vector) -> tuple[Vector, Vector]:
         """From the multipliers of `lp` and of K, the duals of the rows as written, and the `cone_duals`."""

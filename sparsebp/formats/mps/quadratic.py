@@ -44,7 +44,7 @@ def _hessian(file: "MpsFile", section: "Quadratic") -> sp.coo_array:
     keyword, _, line, entries = section
     size = len(file.column_names)
     keys, place = np.unique(entries["index"].astype(np.int64) * size + entries["group"], return_inverse=True)
-    values, (i, j) = np.bincount(place, entries["value"]), np.divmod(keys, size)
+    values, (i, j) = np.bincount(place, entries["value"]).astype(float), np.divmod(keys, size)
     if keys.size < entries.size:
         file.warnings.append(f"repeated entries of Q are added up ({keyword} on line {line})")
     opposite = np.minimum(keys.searchsorted(j * size + i), keys.size - 1)

@@ -207,9 +207,7 @@ def _read_cone(scanner: Scanner, file: MpsFile, title: str) -> None:
     if not members:
         return
     if kind not in ("QUAD", "RQUAD"):
-        raise InputError(
-            f"cones of the type {kind[:QUOTED]!r} are not supported, but only QUAD and RQUAD", line=line
-        )
+        raise InputError(f"cones of the type {kind[:QUOTED]!r} are not supported", line=line)
     if kind == "RQUAD" and len(members) < 2:
         raise InputError("a cone of the type RQUAD needs two members", line=line)
     file.cones.append((kind == "RQUAD", members))
@@ -236,7 +234,7 @@ def _check_trailer(scanner: Scanner, file: MpsFile) -> None:
     while words := scanner.next_line():
         first = first or scanner.line
         if words[0].upper() in (*_QUADRATIC, "CSECTION"):
-            cause = "quadratic objectives, rows and cones after ENDATA are not supported; move the section before it"
+            cause = "quadratic parts after ENDATA are not supported; move the section before it"
             raise InputError(cause, line=scanner.line)
         if words[0].upper() in _REFUSED:
             _refuse_unless_empty(scanner, words[0].upper())

@@ -45,7 +45,8 @@ def as_cone_program(
     problem = Problem(
         linear[[0]].toarray()[0],
         linear[1:],
-        *np.where(np.isnan(sides), [-np.inf, np.inf], sides).T,
+        np.where(np.isnan(sides[:, 0]), -np.inf, sides[:, 0]),
+        np.where(np.isnan(sides[:, 1]), np.inf, sides[:, 1]),
         given.lower,
         given.upper,
         Q=matrices.pop(-1, None),

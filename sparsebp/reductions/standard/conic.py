@@ -51,6 +51,8 @@ class ConeStandardisation:
     axis.
     """
 
+    _to_x: sp.csr_array
+
     def __init__(self, program: ConeProgram, presolve: bool = True, near: Vector | None = None) -> None:
         lp, self._program = program.lp, program
         (lower, upper), rows = lp.sides(), lp.A.rows

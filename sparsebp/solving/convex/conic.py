@@ -165,11 +165,12 @@ class _Run:
             answer = self._audited(point)
             if anchor_faults(self._program, answer.x).max(initial=0.0) <= feasibility_tolerance(tol):
                 return self._take(answer, Status.OPTIMAL)
-        elif feasible and point.dual <= feasibility_tolerance(tol) and point.gap <= tol:
-            if (answer := self._audited(point)).audit.is_optimal(tol):
-                self._take(answer, Status.OPTIMAL)
+        close = feasible and point.dual <= feasibility_tolerance(tol) and point.gap <= tol
+        if close and not self._only_feasible and (answer := self._audited(point)).audit.is_optimal(tol):
+            self._take(answer, Status.OPTIMAL)
         # Once the gap has closed, a smaller μ would only cost digits.
-        self._method.centring = self._found is not None or (point.gap <= tol and point.step > _SHORT_STEP)
+        closed = point.gap <= tol and point.dual <= feasibility_tolerance(tol) and point.step > _SHORT_STEP
+        self._method.centring = self._found is not None or closed
         if self._found is not None:
             self._steps_left -= 1
             return Status.OPTIMAL if self._steps_left < 0 else None
@@ -178,13 +179,13 @@ class _Run:
     def _along_a_ray(self, point: Iterate) -> Status | None:
         form, model = self._form, self._form.model
         u, s = np.split(point.u, [model.b.size])
-        if (gain := dot(model.b, u)) > 0 and largest(model.A.tdot(u) + s) < _RAY_RESIDUAL * gain:
-            if (proof := farkas_multipliers(self._program, form, u, s)) is not None:
-                answer = replace(_origin(self._program, self._context.tol), ray=proof[0], cone_duals=proof[1])
-                return self._take(answer, Status.INFEASIBLE)
-        if (gain := -dot(model.c, point.x)) > 0 and largest(model.A.dot(point.x)) < _RAY_RESIDUAL * gain:
-            if (ray := improving_direction(self._program, form, point.x)) is not None:
-                return self._take(replace(self._audited(point), ray=ray), Status.UNBOUNDED)
+        promising = largest(model.A.tdot(u) + s) < _RAY_RESIDUAL * dot(model.b, u)
+        if promising and (proof := farkas_multipliers(self._program, form, u, s)) is not None:
+            answer = replace(_origin(self._program, self._context.tol), ray=proof[0], cone_duals=proof[1])
+            return self._take(answer, Status.INFEASIBLE)
+        promising = largest(model.A.dot(point.x)) < -_RAY_RESIDUAL * dot(model.c, point.x)
+        if promising and (ray := improving_direction(self._program, form, point.x)) is not None:
+            return self._take(replace(self._audited(point), ray=ray), Status.UNBOUNDED)
         return None
 
     def _take(self, answer: _Answer, status: Status) -> Status:
