@@ -11,6 +11,8 @@ class MethodFacts(NamedTuple):
     # Whether it takes QPs and NLPs too, and whether it then calls the Hessian.
     nonlinear: bool = True
     uses_hessian: bool = True
+    # Whether it factors a matrix. One that does not converges linearly, and has multipliers only to its tolerance.
+    factors: bool = True
     # The options that mean something to some methods only.
     options: tuple[str, ...] = ()
 
@@ -26,4 +28,5 @@ METHOD_TABLE = {
     ),
     "dikin": MethodFacts(1e-7, from_paper=True, nonlinear=False),
     "newton": MethodFacts(1e-7, from_paper=True, options=("transform", "tau", "step", "alpha")),
+    "pdhg": MethodFacts(1e-6, from_paper=False, nonlinear=False, factors=False),
 }

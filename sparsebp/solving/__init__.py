@@ -15,7 +15,7 @@ def solve(problem: Problem | NonlinearProblem, method: str | None = None, **opti
 
     Args:
         problem: The model, which is left unchanged.
-        method: `primal-dual` (the default), `stable`, `newton` or `dikin`.
+        method: `primal-dual` (the default), `stable`, `newton`, `dikin` or `pdhg`.
         **options: Any of `tol`, `time_limit`, `max_iterations`, `cutoff`, `start`, `threads`, `factor`,
             `log`, `callback`, `presolve`, `polish`, `crossover`, `explain`, `exact`, `transform`,
             `integrator`, `tau`, `step`, `alpha` and `slack_free`. The manual's page on options describes

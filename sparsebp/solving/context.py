@@ -135,7 +135,9 @@ class SolveContext:
         if name == "stable":
             self.integrator = self.integrator or integrator
             name += f" with the integrator {integrator}"
-        if self._ranks:
+        if not self.method.factors:
+            self.say(f"Method: {name}, which factors nothing")
+        elif self._ranks:
             self.say(f"Method: {name}, on MUMPS with {self._ranks} rank{'s' * (self._ranks > 1)}")
         elif self.options.log is not None:
             # The choice between the two is made later, for each matrix.

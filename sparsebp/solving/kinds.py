@@ -18,7 +18,7 @@ def is_nonconvex(lp: Minimisation, context: SolveContext) -> bool:
         return False
     if not context.method.nonlinear:
         raise InputError(
-            f"{context.options.method} solves linear programs only; its counterpart for a QP is stable"
+            f"{context.options.method} solves linear programs only; stable and primal-dual take a QP"
         )
     try:
         mended = lp if crossed_bound(lp) is None else lp.with_sides(*uncrossed(*lp.sides(), units(lp)))

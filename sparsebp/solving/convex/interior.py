@@ -7,6 +7,7 @@ from functools import partial
 
 from sparsebp.methods.driver import Iterate, Method, drive
 from sparsebp.methods.linear.dikin import Dikin
+from sparsebp.methods.linear.first_order.pdhg import Pdhg
 from sparsebp.methods.linear.newton import Newton
 from sparsebp.methods.linear.primal_dual import PrimalDual
 from sparsebp.methods.linear.stable import Stable, suits_euler
@@ -54,6 +55,8 @@ def method_for(model: StandardForm, context: SolveContext, tol: float) -> Method
         method = Newton(model, algebra, replace(options, tol=tol))
     elif options.method == "stable":
         method = Stable(model, algebra, tol, transform, options.tau)
+    elif options.method == "pdhg":
+        method = Pdhg(model, algebra, tol)
     else:
         method = (Dikin if options.method == "dikin" else PrimalDual)(model, algebra, tol)
     context.converges_linearly |= method.patience == math.inf

@@ -5,7 +5,7 @@ from time import perf_counter
 
 from sparsebp.base.arrays import Vector
 from sparsebp.checks.optimality import Audit
-from sparsebp.checks.tolerances import MOST_SENSITIVITY, WEIGHT_AT_A_BOUND, WEIGHT_IF_FREE, confirming_level
+from sparsebp.checks.tolerances import MOST_SENSITIVITY, WEIGHT_AT_A_BOUND, WEIGHT_IF_FREE, confirming_level, feasibility_tolerance
 from sparsebp.methods.linear.residuals import unexplained_cost
 from sparsebp.model.problem import Minimisation
 from sparsebp.reductions.presolve.folding import FoldedReduction, fold
@@ -56,7 +56,8 @@ class Postsolve:
         answer = audited(self.lp, *(point if self.reduction is None else self.reduction.restore(*point)), tol)
         weight = WEIGHT_AT_A_BOUND if self.context.method.from_paper else 1.0
         free = WEIGHT_IF_FREE if self.context.may_pivot(self.lp) else 1.0
-        answer.dual_doubt = unexplained_cost(self.form.model, x, u, weight, free) / confirming_level(tol)
+        level, free = (confirming_level(tol), free) if self.context.method.factors else (feasibility_tolerance(tol), 1.0)
+        answer.dual_doubt = unexplained_cost(self.form.model, x, u, weight, free) / level
         answer.confirmed = answer.dual_doubt <= 1 and self._pins_the_value(answer.audit, point)
         return answer
 

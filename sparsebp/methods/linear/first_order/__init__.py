@@ -1,0 +1,1 @@
+"""`pdhg`, which factors nothing."""

@@ -1,0 +1,13 @@
+from typing import Any
+
+from sparsebp.base.arrays import Vector
+from sparsebp.base.sparse import Sparse
+
+class Lines:
+    def __init__(self, M: Sparse, parts: int) -> None: ...
+    def product(self, vector: Vector) -> Vector: ...
+
+def take_steps(columns: Lines, rows: Lines, cost: Vector, x: Any, y: Any, done: int, count: int) -> tuple[Vector, Vector]: ...
+def distances_to_bounds(
+    values: Vector, multipliers: Vector, lower: Vector, upper: Vector, units: Vector, distant: float
+) -> tuple[float, float, float]: ...
