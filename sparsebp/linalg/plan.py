@@ -23,6 +23,7 @@ from sparsebp.base.arrays import Indices, Mask, Vector
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.vectors import dot, largest, marked
 from sparsebp.linalg.assembly import Assembly
+from sparsebp.linalg.capacity import require_capacity
 from sparsebp.linalg.cholesky.costs import dense_block_work
 from sparsebp.linalg.cholesky.factor import Factor
 from sparsebp.linalg.cholesky.limits import MOST_ENTRIES, IndexLimit
@@ -54,6 +55,8 @@ _DENSE_LENGTH, _DENSE_RATIO = 30, 8
 _PRODUCT_WORK, _SOLVE_WORK, _ITERATION_WORK = 0.8, 4, 30
 # A product with A is shared among threads only if each gets this many entries.
 _ENTRIES_PER_THREAD = 20_000
+# Nested dissection has never divided the entries of a factor by more than this, nor its flops by more than the square.
+_MOST_DISSECTION_GAIN = 4
 # Up to this many unknowns, fill costs less than a second analysis.
 _SMALL = 60
 # A dense triangle of a higher order cannot be indexed.
@@ -104,6 +107,9 @@ def choose_plan(A: Sparse, H: Sparse | None, algebra: LinearAlgebra, convex: boo
         return _plan_for_cholmod(planner, long)
     if long is not None and not in_cholmod and planner.favours_augmented(long):
         planner.consider(long, margin)
+        if planner.best is not None:
+            # Its ordering was free to choose what any other system would.
+            planner.require_hope()
         if planner.repays(min(planner.products(planner.in_hessian_or_dense), A.rows**2 / 2)):
             planner.consider_gram()
     else:
@@ -219,11 +225,18 @@ class _Planner:
             self._failure = IndexLimit(*error.args) if isinstance(error, IndexLimit) else MemoryError()
 
     def consider_dissection(self) -> None:
+        """The last of the candidates. Raises if the best of them all cannot be factored."""
         best = self.chosen()
+        self.require_hope()
         if has_metis() and self.repays(best.assembly.lower.nnz):
             with suppress(MemoryError):
                 symbolic = self._analyse(best.assembly, best.kept, best.condensed, True)
                 self._offer(replace(best, symbolic=symbolic))
+        require_capacity(self.chosen().symbolic.tree.nonzeros, self.chosen().symbolic.tree.flops, self.algebra)
+
+    def require_hope(self) -> None:
+        tree, gain = self.chosen().symbolic.tree, _MOST_DISSECTION_GAIN
+        require_capacity(tree.nonzeros / gain, tree.flops / gain**2, self.algebra, at_least=True)
 
     def _offer(self, plan: Plan) -> None:
         if self.best is None or plan.work < self.best.work:

@@ -22,7 +22,7 @@ class Breakdown(ArithmeticError):
 
 
 class OutOfTime(Exception):
-    """The time limit has passed."""
+    """The time limit has passed, or else would, as a message then says."""
 
 
 def _first_backend() -> Backend | None:

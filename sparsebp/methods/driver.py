@@ -96,8 +96,8 @@ def drive(
         return Outcome(Status.NUMERICAL_ERROR, best, str(breakdown))
     except LocallyInfeasible as verdict:
         return Outcome(Status.LOCALLY_INFEASIBLE, verdict.args[0] if verdict.args else best)
-    except OutOfTime:
-        return Outcome(Status.TIME_LIMIT, best)
+    except OutOfTime as late:
+        return Outcome(Status.TIME_LIMIT, best, str(late))
     except KeyboardInterrupt:
         return Outcome(Status.INTERRUPTED, best)
     return Outcome(Status.ITERATION_LIMIT, best)

@@ -1,5 +1,6 @@
 """The examples of the manual run, and the tutorial's print what it says."""
 
+import os
 import re
 import shlex
 
@@ -37,6 +38,8 @@ def run_commands(block):
     "page", [page for page in PAGES if examples(page, "python") and page not in NEED_MORE_PACKAGES]
 )
 def test_python_examples(command_on_path, page):
+    if page == "ampl" and os.environ.get("SPARSEBP_SANITIZE"):
+        pytest.skip("CasADi loads its plugin in a way that AddressSanitizer refuses")
     run_python(page)
 
 

@@ -10,6 +10,7 @@ from sparsebp.methods.linear.dikin import Dikin
 from sparsebp.methods.linear.first_order.pdhg import Pdhg
 from sparsebp.methods.linear.newton import Newton
 from sparsebp.methods.linear.primal_dual import PrimalDual
+from sparsebp.methods.linear.sifting import Sifting, suits_sifting
 from sparsebp.methods.linear.stable import Stable, suits_euler
 from sparsebp.methods.linear.stable_flow import StableFlow
 from sparsebp.methods.transforms import Transform
@@ -55,6 +56,8 @@ def method_for(model: StandardForm, context: SolveContext, tol: float) -> Method
         method = Newton(model, algebra, replace(options, tol=tol))
     elif options.method == "stable":
         method = Stable(model, algebra, tol, transform, options.tau)
+    elif options.method == "primal-dual" and not algebra.plans and suits_sifting(model):
+        method = Sifting(model, algebra, tol, context.say)
     elif options.method == "pdhg":
         method = Pdhg(model, algebra, tol)
     else:

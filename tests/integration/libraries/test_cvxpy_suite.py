@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 
 import cvxpy as cp
@@ -25,13 +24,12 @@ STANDARD = {
 del STANDARD["LPs.test_lp_7"]
 SUPPORTED = [name for name in STANDARD if "_lp_" in name or "_qp_" in name or "_socp_" in name]
 INTEGER = [name for name in SUPPORTED if "_mi_" in name]
-# The models of CVXPY's QP tests are the methods that take a solver.
+# CVXPY's QP tests are the functions that take a solver and its way with a quadratic objective.
 QP_MODELS = [
     name
-    for name, method in vars(quadratic.QPTestBase).items()
-    if hasattr(method, "__code__") and method.__code__.co_varnames[:2] == ("self", "solver")
+    for name, test in vars(quadratic).items()
+    if name.startswith("test_") and test.__code__.co_varnames[:2] == ("solver", "use_quad_obj")
 ]
-CONIC_QP_MODELS = ("mat_norm_2",)
 # The nonlinear tests that fail, each with a part of its report.
 KNOWN_FAILURES = {
     # The solve passes. CVXPY then checks its own Hessian at our point, with too short a difference step.
@@ -63,13 +61,9 @@ def test_standard_conic_model_is_refused(name):
 
 
 @pytest.mark.parametrize("name", QP_MODELS)
-def test_qp_model(name):
-    case = quadratic.TestQp()
-    quadratic.QPTestBase.setUp(case)
-    with (
-        pytest.raises(cp.SolverError, match="only second-order") if name in CONIC_QP_MODELS else nullcontext()
-    ):
-        getattr(case, name)(SPARSEBP())
+def test_qp_model(name, monkeypatch):
+    monkeypatch.setattr(quadratic, "_skip_if_requires_constr", lambda *_: None)
+    getattr(quadratic, name)(SPARSEBP(), True)
 
 
 def test_the_lists_are_not_empty():

@@ -13,12 +13,11 @@ cuPDLPx (Lu, Peng and Yang, 2025).
 import os
 import math
 
-import numpy as np
-
 from sparsebp.base.arrays import Vector
 from sparsebp.base.vectors import dot, norm
 from sparsebp.methods.linear.first_order.saddle import SaddleForm
-from sparsebp.methods.linear.first_order.steps import take_steps
+from sparsebp.methods.linear.first_order.steps import Side
+from sparsebp.methods.linear.first_order.working_set import WorkingSet
 
 # η‖A‖₂, which must be below 1.
 _STEP_SHARE = 0.998
@@ -31,19 +30,12 @@ _PROPORTIONAL, _INTEGRAL, _DECAY = float(os.environ.get("KP",0.99)), 0.01, 0.3
 _NO_MOVE, _MOST_DRIFT = 1e-14, 1e8
 
 
-class Side:
-    """x with its bounds, or y with those of the rows."""
-
-    def __init__(self, start: Vector, lower: Vector, upper: Vector) -> None:
-        self.lower, self.upper, self.length = lower, upper, 0.0
-        self.anchor, self.value, self.reflected = start, start.copy(), np.zeros(start.size)
-
-
 class Halpern:
     """`x` and `y` are the latest T(z), which obeys the bounds. `dx` and `dy` are T(z) - z."""
 
     def __init__(self, form: SaddleForm, cost: Vector, primal: Side, dual: Side, weight: float) -> None:
-        self._form, self._cost, self._primal, self._dual = form, cost, primal, dual
+        self._form, self._primal, self._dual = form, primal, dual
+        self._stepper = WorkingSet(form, cost, primal, dual)
         self.x, self.y, self.weight, self.steps = primal.anchor, dual.anchor, weight, 0
         self._first_weight, self._since_restart, self._errors_sum = weight, 0, 0.0
         self._first_error = self._last_error = math.inf
@@ -63,7 +55,7 @@ class Halpern:
     def _take(self, count: int) -> float:
         """Returns the error after so many steps."""
         form, primal, dual = self._form, self._primal, self._dual
-        self.x, self.y = take_steps(form.by_columns, form.by_rows, self._cost, primal, dual, self._since_restart, count)
+        self.x, self.y = self._stepper.take(self._since_restart, count)
         self.steps, self._since_restart = self.steps + count, self._since_restart + count
         self.dx, self.dy = dx, dy = primal.reflected - self.x, dual.reflected - self.y
         coupling = 2 * dot(dy, form.by_rows.product(dx))

@@ -17,9 +17,9 @@ from sparsebp.base.vectors import clipped, dot, largest, norm
 from sparsebp.checks.tolerances import DISTANT
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.methods.driver import Iterate
-from sparsebp.methods.linear.first_order.halpern import Halpern, Side
+from sparsebp.methods.linear.first_order.halpern import Halpern
 from sparsebp.methods.linear.first_order.saddle import SaddleForm
-from sparsebp.methods.linear.first_order.steps import distances_to_bounds
+from sparsebp.methods.linear.first_order.steps import Side, distances_to_bounds
 from sparsebp.methods.linear.residuals import objective_size
 from sparsebp.reductions.standard.linear import StandardForm
 

@@ -38,17 +38,20 @@ class SaddleForm:
         row_lower[self._slack_rows] -= ends.max(axis=0)
         row_upper[self._slack_rows] -= ends.min(axis=0)
         self._columns = np.flatnonzero(is_kept)[_by_length(np.diff(A.indptr)[is_kept])]
-        by_rows = _in_order(A, self._columns).transpose()[0]
+        by_rows = in_order(A, self._columns).transpose()[0]
         self._rows = _by_length(np.diff(by_rows.indptr))
-        by_rows = _in_order(by_rows, self._rows)
+        by_rows = in_order(by_rows, self._rows)
         self.x_units, self.u_units = _scales(by_rows)
         by_rows.data[:] *= self.x_units[by_rows.indices] * np.repeat(self.u_units, np.diff(by_rows.indptr))
-        threads = algebra.threads_for(A.nnz / _ENTRIES_PER_THREAD)
-        self.by_rows, self.by_columns = Lines(by_rows, threads), Lines(by_rows.transpose()[0], threads)
+        self.A, self._algebra = by_rows.transpose()[0], algebra
+        self.by_rows, self.by_columns = (Lines(M, self.threads_for(A)) for M in (by_rows, self.A))
         self.c = model.c[self._columns] * self.x_units
         self.lower, self.upper = (side[self._columns] / self.x_units for side in (model.lower, model.upper))
         self.row_lower, self.row_upper = (side[self._rows] * self.u_units for side in (row_lower, row_upper))
         self.norm = self._norm(algebra)
+
+    def threads_for(self, A: Sparse) -> int:
+        return self._algebra.threads_for(A.nnz / _ENTRIES_PER_THREAD)
 
     def _norm(self, algebra: LinearAlgebra) -> float:
         """The scaling makes it at most 1."""
@@ -76,7 +79,7 @@ def _by_length(lengths: np.ndarray) -> np.ndarray:
     return np.argsort(np.arange(lengths.size) // _WINDOW * (_LONG + 1) + np.minimum(lengths, _LONG), kind="stable")
 
 
-def _in_order(M: Sparse, columns: np.ndarray) -> Sparse:
+def in_order(M: Sparse, columns: np.ndarray) -> Sparse:
     lengths = np.diff(M.indptr)[columns]
     indptr = np.append(0, lengths.cumsum()).astype(np.int32)
     entries = np.arange(indptr[-1], dtype=np.int32) + np.repeat(M.indptr[columns] - indptr[:-1], lengths)

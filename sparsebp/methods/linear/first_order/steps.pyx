@@ -1,6 +1,8 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The steps of `halpern.py`. Each half of a step is one pass, which takes a line's product and updates its variable."""
 
+import numpy as np
+
 cimport cython
 
 from sparsebp.base.pointers cimport new_integers, new_reals, reals, start_numpy
@@ -11,6 +13,14 @@ start_numpy()
 
 # Updating a variable costs as much as this many entries of its line.
 cdef double LINE_WORK = 4
+
+
+class Side:
+    """x with its bounds, or y with those of the rows: its part of z₀, of z and of 2T(z) - z, and its step length."""
+
+    def __init__(self, start, lower, upper):
+        self.lower, self.upper, self.length = lower, upper, 0.0
+        self.anchor, self.value, self.reflected = start, start.copy(), np.zeros(len(start))
 
 
 @cython.final
@@ -131,6 +141,28 @@ cdef inline double _most(double a, double b) noexcept nogil:
 
 cdef inline double _least(double a, double b) noexcept nogil:
     return a if a < b else b
+
+
+def may_move(Lines columns, side, now_, before_, double margin):
+    """The columns that their reduced costs do not hold at a bound with this margin, and their share of the work."""
+    cdef Py_ssize_t j, count = 0, size = columns.M.columns
+    cdef const double *now = reals(now_, size), *before = reals(before_, size)
+    cdef double mean = 0, work = 0, least
+    cdef int* listed
+    cdef bint rests
+    columns.bind(side)
+    moving = new_integers(size, &listed)
+    for j in range(size):
+        mean += abs(now[j] - before[j])
+    mean /= size + 1
+    for j in range(size):
+        least = margin * (abs(now[j] - before[j]) + mean)
+        rests = ((columns.value[j] == columns.lower[j]) & (now[j] > least)) | ((columns.value[j] == columns.upper[j]) & (-now[j] > least))
+        rests &= columns.value[j] == columns.anchor[j]
+        listed[count] = j
+        count += not rests
+        work += (not rests) * (LINE_WORK + columns.M.start[j + 1] - columns.M.start[j])
+    return moving[:count], work / (1 + columns.M.nnz + LINE_WORK * size)
 
 
 def distances_to_bounds(values_, multipliers_, lower_, upper_, units_, double distant):
