@@ -140,6 +140,9 @@ def _choose_solvers(listed: str | None, instances: list[Instance], tol: float | 
         # PIQP solves LPs too, but is their peer only on request.
         if listed is None and not any(solver.suits(*kind) and (kind[1] or name != PIQP) for kind in kinds):
             continue
+        # pdhg would spend the whole time limit on many a small, hard LP.
+        if listed is None and name == "pdhg":
+            continue
         ask = {IPOPT: why_no_ipopt, PIQP: why_no_piqp, CLARABEL: why_no_clarabel}.get(name, lambda: None)
         cause = why_no_highs(name, tol) if name in HIGHS_SOLVERS else ask()
         if cause is None:

@@ -32,7 +32,7 @@ _BUDGET, _MOST_ITERATIONS = 25, 200
 _JOINING_GAIN, _PRICING_GAP = 3, 0.1
 # An artificial column costs this many times the dearest one. If that is too little, it grows by the factor.
 _PENALTY, _PENALTY_GROWTH = 10, 100
-# A reduced cost above minus this is rounding error. An iterate beyond the second has no optimum ahead of it.
+# A reduced cost above minus this is rounding error. An iterate beyond the second, times b, has no optimum ahead of it.
 _ROUNDED, _DIVERGED = 1e-13, 1e6
 
 
@@ -86,7 +86,7 @@ class Sifting:
                 return
             while True:
                 budget, count = budget - work, count + 1
-                if budget < 0 or count > _MOST_ITERATIONS or not largest(point.x) < _DIVERGED:
+                if budget < 0 or count > _MOST_ITERATIONS or not largest(point.x) < _DIVERGED * (1 + largest(part.b)):
                     return
                 x, artificial = self._rest.copy(), point.x[columns.size :]
                 x[columns], joining = point.x[: columns.size], False

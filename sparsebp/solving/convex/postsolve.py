@@ -14,6 +14,9 @@ from sparsebp.reductions.standard.linear import Standardisation
 from sparsebp.solving.answer import Answer, Point, audited
 from sparsebp.solving.context import SolveContext
 
+# Even a dense basis of this order is factored within a second. So up to here one confirms the optimum of `pdhg`.
+_FEW_ROWS = 2000
+
 
 def presolved(lp: Minimisation, context: SolveContext) -> Reduction | None:
     """None if presolve is off. Folding comes first, since the other rules' choices break symmetry."""
@@ -56,9 +59,12 @@ class Postsolve:
         answer = audited(self.lp, *(point if self.reduction is None else self.reduction.restore(*point)), tol)
         weight = WEIGHT_AT_A_BOUND if self.context.method.from_paper else 1.0
         free = WEIGHT_IF_FREE if self.context.may_pivot(self.lp) else 1.0
-        level, free = (confirming_level(tol), free) if self.context.method.factors else (feasibility_tolerance(tol), 1.0)
+        factors = self.context.method.factors
+        level, free = (confirming_level(tol), free) if factors else (feasibility_tolerance(tol), 1.0)
         answer.dual_doubt = unexplained_cost(self.form.model, x, u, weight, free) / level
         answer.confirmed = answer.dual_doubt <= 1 and self._pins_the_value(answer.audit, point)
+        if not factors and self.context.may_pivot(self.lp) and self.lp.A.rows <= _FEW_ROWS:
+            answer.confirmed = False
         return answer
 
     def _pins_the_value(self, measured: Audit, reduced: Point) -> bool:

@@ -10,7 +10,6 @@ weight ω, in τ = η/ω and σ = ηω, toward the ratio of the distances that y
 cuPDLPx (Lu, Peng and Yang, 2025).
 """
 
-import os
 import math
 
 from sparsebp.base.arrays import Vector
@@ -24,7 +23,7 @@ _STEP_SHARE = 0.998
 # Restart if the error has fallen to the first share, or to the second and now rises, or after the third share of all steps.
 _SUFFICIENT, _NECESSARY, _LONGEST_SHARE = 0.2, 0.5, 0.36
 # ln ω moves by the first share of its error, and the second of the sum of the errors, which decays by the third.
-_PROPORTIONAL, _INTEGRAL, _DECAY = float(os.environ.get("KP",0.99)), 0.01, 0.3
+_PROPORTIONAL, _INTEGRAL, _DECAY = 0.99, 0.01, 0.3
 # A move below this share of the point's size is rounding error, and says nothing of ω. Nor may ω stray further than
 # the factor from its start.
 _NO_MOVE, _MOST_DRIFT = 1e-14, 1e8

@@ -6,7 +6,6 @@ Feasibility polishing (Applegate and others, 2025): once the gap is small, the s
 x, and without the bounds' values from y. Those problems converge much faster, and stay near their start.
 """
 
-import os
 import math
 from collections.abc import Iterator
 
@@ -27,7 +26,9 @@ from sparsebp.reductions.standard.linear import StandardForm
 STEPS = 64
 # Each half of a polishing may take this share of the iterations so far, and the next waits until those have grown by
 # the factor. A half ends once its violation has fallen by the last factor.
-_POLISHING_SHARE, _POLISHING_GROWTH, _POLISHING_GAIN = float(os.environ.get("PS",0.15)), 1.5, 1e4
+_POLISHING_SHARE, _POLISHING_GROWTH, _POLISHING_GAIN = 0.15, 1.5, 1e4
+# The second half is left out if the first has raised the gap to this many times the tolerance.
+_SPOILED_GAP = 2
 # T(z) - z tends to a ray if there is one. It is looked at after every so many iterations, and offered once what it
 # violates is below this share of what it gains, and again at each gain by the factor.
 _RAY_PERIOD, _RAY_ERROR, _RAY_GAIN = 8, 1e-5, 10
@@ -63,7 +64,7 @@ class Pdhg:
             main.run(STEPS)
             point, count = self._measure(main.x, main.y), main.steps // STEPS
             yield self._with_rays(point) if count % _RAY_PERIOD == 0 else point
-            if count >= due and self._values_apart <= self._tol:
+            if count >= due and point.gap <= self._tol:
                 due = _POLISHING_GROWTH * count
                 yield from self._polishing(point, int(_POLISHING_SHARE * count))
 
@@ -74,7 +75,7 @@ class Pdhg:
         while point.primal > goal and run.steps < most * STEPS:
             run.run(STEPS)
             yield (point := self._measure(x := run.x, y))
-        if self._values_apart > 2 * self._tol:
+        if point.gap > _SPOILED_GAP * self._tol:
             return
         columns, rows = _directions(form.lower, form.upper), _directions(form.row_lower, form.row_upper)
         run, goal = Halpern(form, form.c, Side(0 * x, *columns), Side(y, *rows), main.weight), point.dual / _POLISHING_GAIN
@@ -89,7 +90,6 @@ class Pdhg:
         _, dual, of_columns = distances_to_bounds(x, z, form.lower, form.upper, form.x_units, DISTANT)
         objective = dot(form.c, x) + model.offset
         size = objective_size(objective, model.unit)
-        self._values_apart = (of_rows + of_columns) / size * float(os.environ.get("PG",1))
         return Iterate(*form.restore(x, y, activities), objective * model.unit, primal, dual, (of_rows + of_columns) / size, 1.0)
 
     def _with_rays(self, point: Iterate) -> Iterate:

@@ -3,7 +3,6 @@
 The scaling is Ruiz's, and then Pock and Chambolle's (2011), as in PDLP (Applegate and others, 2021).
 """
 
-import os
 import numpy as np
 
 from sparsebp.base.arrays import Vector
@@ -62,7 +61,7 @@ class SaddleForm:
             before, estimate = estimate, norm(v) ** 0.5
             if _POWER_MARGIN * estimate >= 1 or estimate - before <= _POWER_GAIN * estimate:
                 break
-        return 1.0 if os.environ.get("N1") else min(_POWER_MARGIN * estimate, 1.0) or 1.0
+        return min(_POWER_MARGIN * estimate, 1.0) or 1.0
 
     def carry(self, x: Vector, u: Vector) -> tuple[Vector, Vector]:
         return clipped(x[self._columns] / self.x_units, self.lower, self.upper), u[self._rows] / self.u_units

@@ -4,7 +4,6 @@ In a wide LP most columns rest at a bound, with a reduced cost that keeps them t
 is, so passing over it changes nothing. The last step of each block is taken on all columns, and frees any that was misjudged.
 """
 
-import os
 import numpy as np
 
 from sparsebp.base.arrays import Vector
@@ -12,7 +11,7 @@ from sparsebp.methods.linear.first_order.saddle import SaddleForm, in_order
 from sparsebp.methods.linear.first_order.steps import Lines, Side, may_move, take_steps
 
 # A column rests if its reduced cost is this many times its last change plus the mean change.
-_MARGIN = float(os.environ.get("MG",2))
+_MARGIN = 2.0
 # Beyond this share of the work, the copies cost more than they save. It is then tried again after so many blocks.
 _MOST_SHARE, _PAUSE = 0.6, 4
 
