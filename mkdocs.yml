@@ -102,6 +102,7 @@ nav:
       - explanation/linear.md
       - explanation/quadratic.md
       - explanation/cones.md
+      - explanation/first-order.md
       - explanation/nonlinear.md
       - explanation/optimality.md
       - explanation/certificates.md

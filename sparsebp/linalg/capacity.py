@@ -15,7 +15,7 @@ LARGE_ENTRIES = 1e7
 # No core does more flops in a second, so the estimate errs toward trying.
 _FLOPS_PER_SECOND = 6e10
 _BYTES_PER_ENTRY = 8
-_ADVICE = "For an LP, try the method pdhg, which factors nothing; or spread the factor over machines with the factor mumps"
+_ADVICE = "For an LP try --method pdhg, which factors nothing; --factor mumps spreads a factor over machines"
 
 
 def require_capacity(entries: float, flops: float, algebra: LinearAlgebra, at_least: bool = False) -> None:
@@ -23,16 +23,23 @@ def require_capacity(entries: float, flops: float, algebra: LinearAlgebra, at_le
     if entries < LARGE_ENTRIES:
         return
     ranks = algebra.mumps_ranks() if algebra.factor == "mumps" else 1
-    needed, seconds = _BYTES_PER_ENTRY * entries / ranks, flops / (_FLOPS_PER_SECOND * algebra.blas_threads() * ranks)
+    needed, seconds = (
+        _BYTES_PER_ENTRY * entries / ranks,
+        flops / (_FLOPS_PER_SECOND * algebra.blas_threads() * ranks),
+    )
     size = f"the factor would have {'at least' if at_least else 'about'} {entries:.1e} entries"
     if needed > (free := free_bytes()):
-        raise FactorTooLarge(f"{size}, and need {needed / 1e9:.1f} GB where {free / 1e9:.1f} are free. {_ADVICE}")
+        raise FactorTooLarge(
+            f"{size}, and need {needed / 1e9:.1f} GB where {free / 1e9:.1f} are free. {_ADVICE}"
+        )
     if seconds > algebra.deadline - perf_counter():
         raise OutOfTime(f"{size}, and each factorization would take over {seconds:.2g} s. {_ADVICE}")
 
 
 def free_bytes() -> float:
-    """The least that the machine, the control group and the process's own limits leave; infinite if none says."""
+    """The least that the machine, the control group and the process's own limits leave; infinite if none
+    says.
+    """
     known = [math.inf]
     with suppress(OSError, ValueError, KeyError, IndexError):
         fields = dict(line.split()[:2] for line in Path("/proc/meminfo").read_text().splitlines())
@@ -46,5 +53,9 @@ def free_bytes() -> float:
             pages = Path("/proc/self/statm").read_text().split()
             used = [float(pages[k]) * os.sysconf("SC_PAGE_SIZE") for k in (0, 5)]
         caps = (resource.getrlimit(cap)[0] for cap in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-        known += [max(cap - taken, 0) for cap, taken in zip(caps, used, strict=True) if cap != resource.RLIM_INFINITY]
+        known += [
+            max(cap - taken, 0)
+            for cap, taken in zip(caps, used, strict=True)
+            if cap != resource.RLIM_INFINITY
+        ]
     return min(known)

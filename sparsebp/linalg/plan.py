@@ -55,7 +55,8 @@ _DENSE_LENGTH, _DENSE_RATIO = 30, 8
 _PRODUCT_WORK, _SOLVE_WORK, _ITERATION_WORK = 0.8, 4, 30
 # A product with A is shared among threads only if each gets this many entries.
 _ENTRIES_PER_THREAD = 20_000
-# Nested dissection has never divided the entries of a factor by more than this, nor its flops by more than the square.
+# Nested dissection has never divided the entries of a factor by more than this, nor its flops by more than
+# the square.
 _MOST_DISSECTION_GAIN = 4
 # Up to this many unknowns, fill costs less than a second analysis.
 _SMALL = 60
@@ -232,7 +233,9 @@ class _Planner:
             with suppress(MemoryError):
                 symbolic = self._analyse(best.assembly, best.kept, best.condensed, True)
                 self._offer(replace(best, symbolic=symbolic))
-        require_capacity(self.chosen().symbolic.tree.nonzeros, self.chosen().symbolic.tree.flops, self.algebra)
+        require_capacity(
+            self.chosen().symbolic.tree.nonzeros, self.chosen().symbolic.tree.flops, self.algebra
+        )
 
     def require_hope(self) -> None:
         tree, gain = self.chosen().symbolic.tree, _MOST_DISSECTION_GAIN

@@ -11,7 +11,8 @@ class MethodFacts(NamedTuple):
     # Whether it takes QPs and NLPs too, and whether it then calls the Hessian.
     nonlinear: bool = True
     uses_hessian: bool = True
-    # Whether it factors a matrix. One that does not converges linearly, and has multipliers only to its tolerance.
+    # Whether it factors a matrix. One that does not converges linearly, and has multipliers only to its
+    # tolerance.
     factors: bool = True
     # The options that mean something to some methods only.
     options: tuple[str, ...] = ()

@@ -33,7 +33,11 @@ def cross_over(lp: Minimisation, interior: Answer, context: SolveContext) -> Ans
         context.say("Crossover found no basis that passes the test; the interior point stands")
         return interior
     agree = interior.status == vertex.status == Status.OPTIMAL and interior.agrees_with(vertex, context.tol)
-    if agree and clear and not (context.method.factors or context.options.crossover == "on" or context.options.exact):
+    if (
+        agree
+        and clear
+        and not (context.method.factors or context.options.crossover == "on" or context.options.exact)
+    ):
         context.say("A basis confirms the optimum")
         return replace(interior, confirmed=True)
     return replace(finished(vertex, context), confirmed=clear or vertex.ray is not None)

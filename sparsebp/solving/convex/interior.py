@@ -10,7 +10,9 @@ from sparsebp.methods.linear.dikin import Dikin
 from sparsebp.methods.linear.first_order.pdhg import Pdhg
 from sparsebp.methods.linear.newton import Newton
 from sparsebp.methods.linear.primal_dual import PrimalDual
-from sparsebp.methods.linear.sifting import Sifting, suits_sifting
+from sparsebp.methods.linear.sifting.base import may_sift
+from sparsebp.methods.linear.sifting.columns import ColumnSifting, is_wide
+from sparsebp.methods.linear.sifting.rows import RowSifting, is_tall
 from sparsebp.methods.linear.stable import Stable, suits_euler
 from sparsebp.methods.linear.stable_flow import StableFlow
 from sparsebp.methods.transforms import Transform
@@ -56,8 +58,13 @@ def method_for(model: StandardForm, context: SolveContext, tol: float) -> Method
         method = Newton(model, algebra, replace(options, tol=tol))
     elif options.method == "stable":
         method = Stable(model, algebra, tol, transform, options.tau)
-    elif options.method == "primal-dual" and not algebra.plans and suits_sifting(model):
-        method = Sifting(model, algebra, tol, context.say)
+    elif (
+        options.method == "primal-dual"
+        and not algebra.plans
+        and may_sift(model)
+        and (is_wide(model) or is_tall(model))
+    ):
+        method = (ColumnSifting if is_wide(model) else RowSifting)(model, algebra, tol, context.say)
     elif options.method == "pdhg":
         method = Pdhg(model, algebra, tol)
     else:

@@ -5,7 +5,13 @@ from time import perf_counter
 
 from sparsebp.base.arrays import Vector
 from sparsebp.checks.optimality import Audit
-from sparsebp.checks.tolerances import MOST_SENSITIVITY, WEIGHT_AT_A_BOUND, WEIGHT_IF_FREE, confirming_level, feasibility_tolerance
+from sparsebp.checks.tolerances import (
+    MOST_SENSITIVITY,
+    WEIGHT_AT_A_BOUND,
+    WEIGHT_IF_FREE,
+    confirming_level,
+    feasibility_tolerance,
+)
 from sparsebp.methods.linear.residuals import unexplained_cost
 from sparsebp.model.problem import Minimisation
 from sparsebp.reductions.presolve.folding import FoldedReduction, fold
@@ -14,7 +20,8 @@ from sparsebp.reductions.standard.linear import Standardisation
 from sparsebp.solving.answer import Answer, Point, audited
 from sparsebp.solving.context import SolveContext
 
-# Even a dense basis of this order is factored within a second. So up to here one confirms the optimum of `pdhg`.
+# Even a dense basis of this order is factored within a second. So up to here one confirms the optimum of
+# `pdhg`.
 _FEW_ROWS = 2000
 
 

@@ -56,7 +56,11 @@ class _StoppingTest:
         before, self._gap = self._gap, point.gap
         settled = point.gap <= _CLEAR_PASS * self._tol or before <= self._tol
         if settled and (answer := self._optimum(point)):
-            if answer.confirmed or len(self.unconfirmed) == _CONFIRMING_STEPS or not self._postsolve.context.method.factors:
+            if (
+                answer.confirmed
+                or len(self.unconfirmed) == _CONFIRMING_STEPS
+                or not self._postsolve.context.method.factors
+            ):
                 return answer
             self.unconfirmed.append(answer)
         if answer := self._along_a_ray(point):

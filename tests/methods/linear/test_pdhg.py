@@ -14,7 +14,9 @@ def alone(problem, **options):
     return sparsebp.solve(problem, "pdhg", **{"crossover": "off"} | options)
 
 
-@pytest.mark.parametrize(("make", "size"), [(cover, 300), (pagerank, 500), (assignment, 20), (flow, 1), (energy, 3)])
+@pytest.mark.parametrize(
+    ("make", "size"), [(cover, 300), (pagerank, 500), (assignment, 20), (flow, 1), (energy, 3)]
+)
 def test_it_solves_each_kind_without_a_factor(make, size):
     result, other = alone(problem := make(size)), sparsebp.solve(problem)
     assert (result.status, result.factorizations, result.finished_by) == ("optimal", 0, "interior")
@@ -31,7 +33,10 @@ def test_a_start_saves_iterations_and_crossover_gives_a_basis():
 @pytest.mark.parametrize(
     ("problem", "status"),
     [
-        (Problem([1, 1, 1], [[1, 2, 1], [2, 1, 3], [3, 3, 4.5]], [2, 2, None], [None, None, 3]), "infeasible"),
+        (
+            Problem([1, 1, 1], [[1, 2, 1], [2, 1, 3], [3, 3, 4.5]], [2, 2, None], [None, None, 3]),
+            "infeasible",
+        ),
         (Problem([-1, -1, 1], [[1, -2, 1], [-2, 1, 3]], None, [4, 5]), "unbounded"),
     ],
 )
@@ -40,7 +45,9 @@ def test_certificates(problem, status):
     assert result.status == status and all(test.passed for test in verify(problem, result, 1e-6))
 
 
-@pytest.mark.parametrize(("name", "status"), [("ray-of-three-columns", "unbounded"), ("cofactor-loop-stall", "optimal")])
+@pytest.mark.parametrize(
+    ("name", "status"), [("ray-of-three-columns", "unbounded"), ("cofactor-loop-stall", "optimal")]
+)
 def test_a_basis_overrules_an_optimum_that_only_passes_the_tolerance(root, name, status):
     problem = sparsebp.read(next((root / "tests/cases/precision").glob(f"{name}.*")))
     result = sparsebp.solve(problem, "pdhg")

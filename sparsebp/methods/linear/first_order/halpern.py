@@ -1,13 +1,13 @@
 """Restarted Halpern iteration on the reflected PDHG operator (Lu and Yang, 2024).
 
-One step of PDHG is T(x, y) = (x', y'): x' projects x - τ(c - Aᵀy) on its bounds, and y' is the like step at 2x' - x.
-With z₀ the point of the last restart,
+One step of PDHG is T(x, y) = (x', y'): x' projects x - τ(c - Aᵀy) on its bounds, and y' is the like step at
+2x' - x. With z₀ the point of the last restart,
 
     z ← (k + 1)/(k + 2) (2T(z) - z) + z₀/(k + 2)
 
-A restart comes when ‖z - T(z)‖ has fallen enough, in the norm in which T is nonexpansive. It also changes the primal
-weight ω, in τ = η/ω and σ = ηω, toward the ratio of the distances that y and x have moved. The constants are those of
-cuPDLPx (Lu, Peng and Yang, 2025).
+A restart comes when ‖z - T(z)‖ has fallen enough, in the norm in which T is nonexpansive. It also changes the
+primal weight ω, in τ = η/ω and σ = ηω, toward the ratio of the distances that y and x have moved. The
+constants are those of cuPDLPx (Lu, Peng and Yang, 2025).
 """
 
 import math
@@ -20,12 +20,14 @@ from sparsebp.methods.linear.first_order.working_set import WorkingSet
 
 # η‖A‖₂, which must be below 1.
 _STEP_SHARE = 0.998
-# Restart if the error has fallen to the first share, or to the second and now rises, or after the third share of all steps.
+# Restart if the error has fallen to the first share, or to the second and now rises, or after the third share
+# of all steps.
 _SUFFICIENT, _NECESSARY, _LONGEST_SHARE = 0.2, 0.5, 0.36
-# ln ω moves by the first share of its error, and the second of the sum of the errors, which decays by the third.
+# ln ω moves by the first share of its error, and the second of the sum of the errors, which decays by the
+# third.
 _PROPORTIONAL, _INTEGRAL, _DECAY = 0.99, 0.01, 0.3
-# A move below this share of the point's size is rounding error, and says nothing of ω. Nor may ω stray further than
-# the factor from its start.
+# A move below this share of the point's size is rounding error, and says nothing of ω. Nor may ω stray
+# further than the factor from its start.
 _NO_MOVE, _MOST_DRIFT = 1e-14, 1e8
 
 

@@ -1,9 +1,11 @@
 """`pdhg`: the restarted primal-dual hybrid gradient method for an LP. It is not in the paper.
 
-It takes only products with A, so its memory is linear in the nonzeros. One iteration here is a block of steps.
+It takes only products with A, so its memory is linear in the nonzeros. One iteration here is a block of
+steps.
 
-Feasibility polishing (Applegate and others, 2025): once the gap is small, the same method runs without the costs from
-x, and without the bounds' values from y. Those problems converge much faster, and stay near their start.
+Feasibility polishing (Applegate and others, 2025): once the gap is small, the same method runs without the
+costs from x, and without the bounds' values from y. Those problems converge much faster, and stay near their
+start.
 """
 
 import math
@@ -24,13 +26,13 @@ from sparsebp.reductions.standard.linear import StandardForm
 
 # The steps of an iteration. Measuring a point costs about as much as five.
 STEPS = 64
-# Each half of a polishing may take this share of the iterations so far, and the next waits until those have grown by
-# the factor. A half ends once its violation has fallen by the last factor.
+# Each half of a polishing may take this share of the iterations so far, and the next waits until those have
+# grown by the factor. A half ends once its violation has fallen by the last factor.
 _POLISHING_SHARE, _POLISHING_GROWTH, _POLISHING_GAIN = 0.15, 1.5, 1e4
 # The second half is left out if the first has raised the gap to this many times the tolerance.
 _SPOILED_GAP = 2
-# T(z) - z tends to a ray if there is one. It is looked at after every so many iterations, and offered once what it
-# violates is below this share of what it gains, and again at each gain by the factor.
+# T(z) - z tends to a ray if there is one. It is looked at after every so many iterations, and offered once
+# what it violates is below this share of what it gains, and again at each gain by the factor.
 _RAY_PERIOD, _RAY_ERROR, _RAY_GAIN = 8, 1e-5, 10
 # An improving ray is shown by a point this far along it.
 _FAR = 1e9
@@ -49,9 +51,18 @@ class Pdhg:
         x, y = form.carry(*(self.model.start or (np.zeros(self.model.c.size), np.zeros(self.model.b.size))))
         self._row_units = 1 / form.u_units
         # The rows' bounds that the first point violates give the size of x; a distant one would say nothing.
-        needed = clipped(activities := form.by_rows.product(clipped(None, form.lower, form.upper)), form.row_lower, form.row_upper) - activities
+        needed = (
+            clipped(
+                activities := form.by_rows.product(clipped(None, form.lower, form.upper)),
+                form.row_lower,
+                form.row_upper,
+            )
+            - activities
+        )
         weight = norm(form.c) / norm(needed) if norm(form.c) and norm(needed) else 1.0
-        self._main = Halpern(form, form.c, Side(x, form.lower, form.upper), Side(y, form.row_lower, form.row_upper), weight)
+        self._main = Halpern(
+            form, form.c, Side(x, form.lower, form.upper), Side(y, form.row_lower, form.row_upper), weight
+        )
         self._points = self._iterates()
         return self._measure(x, y)
 
@@ -71,14 +82,23 @@ class Pdhg:
     def _polishing(self, point: Iterate, most: int) -> Iterator[Iterate]:
         form, main = self._form, self._main
         x, y, goal = main.x, main.y, point.primal / _POLISHING_GAIN
-        run = Halpern(form, 0 * form.c, Side(x, form.lower, form.upper), Side(0 * y, form.row_lower, form.row_upper), main.weight)
+        run = Halpern(
+            form,
+            0 * form.c,
+            Side(x, form.lower, form.upper),
+            Side(0 * y, form.row_lower, form.row_upper),
+            main.weight,
+        )
         while point.primal > goal and run.steps < most * STEPS:
             run.run(STEPS)
             yield (point := self._measure(x := run.x, y))
         if point.gap > _SPOILED_GAP * self._tol:
             return
         columns, rows = _directions(form.lower, form.upper), _directions(form.row_lower, form.row_upper)
-        run, goal = Halpern(form, form.c, Side(0 * x, *columns), Side(y, *rows), main.weight), point.dual / _POLISHING_GAIN
+        run, goal = (
+            Halpern(form, form.c, Side(0 * x, *columns), Side(y, *rows), main.weight),
+            point.dual / _POLISHING_GAIN,
+        )
         while point.dual > goal and run.steps < most * STEPS:
             run.run(STEPS)
             yield (point := self._measure(x, run.y))
@@ -86,11 +106,20 @@ class Pdhg:
     def _measure(self, x: Vector, y: Vector) -> Iterate:
         form, model = self._form, self.model
         activities, z = form.by_rows.product(x), form.c - form.by_columns.product(y)
-        primal, _, of_rows = distances_to_bounds(activities, y, form.row_lower, form.row_upper, self._row_units, DISTANT)
+        primal, _, of_rows = distances_to_bounds(
+            activities, y, form.row_lower, form.row_upper, self._row_units, DISTANT
+        )
         _, dual, of_columns = distances_to_bounds(x, z, form.lower, form.upper, form.x_units, DISTANT)
         objective = dot(form.c, x) + model.offset
         size = objective_size(objective, model.unit)
-        return Iterate(*form.restore(x, y, activities), objective * model.unit, primal, dual, (of_rows + of_columns) / size, 1.0)
+        return Iterate(
+            *form.restore(x, y, activities),
+            objective * model.unit,
+            primal,
+            dual,
+            (of_rows + of_columns) / size,
+            1.0,
+        )
 
     def _with_rays(self, point: Iterate) -> Iterate:
         form, dx, dy = self._form, self._main.dx, self._main.dy
@@ -107,7 +136,11 @@ class Pdhg:
             largest(dx - clipped(dx, *_directions(form.lower, form.upper))),
         )
         if fault < -self._ray_error * dot(form.c, dx):
-            self._ray_error, self._far, length = self._ray_error / _RAY_GAIN, _RAY_GAIN**2 * self._far, self._far / largest(dx)
+            self._ray_error, self._far, length = (
+                self._ray_error / _RAY_GAIN,
+                _RAY_GAIN**2 * self._far,
+                self._far / largest(dx),
+            )
             point.x = form.restore(length * dx, dy, length * motion)[0]
         return point
 

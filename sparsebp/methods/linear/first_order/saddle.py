@@ -1,4 +1,5 @@
-"""The standard form as `pdhg` takes it: with ranged rows in place of slacks, reordered, and scaled to ‖A‖₂ = 1.
+"""The standard form as `pdhg` takes it: with ranged rows in place of slacks, reordered, and scaled to ‖A‖₂ =
+1.
 
 The scaling is Ruiz's, and then Pock and Chambolle's (2011), as in PDLP (Applegate and others, 2021).
 """
@@ -13,18 +14,20 @@ from sparsebp.methods.linear.first_order.steps import Lines
 from sparsebp.reductions.standard.linear import StandardForm
 from sparsebp.reductions.standard.scaling import equilibrate_groups
 
-# Within runs of this many lines, those of one length are made neighbours, so that the processor can guess where each
-# loop ends. Beyond the second length that no longer matters.
+# Within runs of this many lines, those of one length are made neighbours, so that the processor can guess
+# where each loop ends. Beyond the second length that no longer matters.
 _WINDOW, _LONG = 2048, 24
 # A thread must get this many entries.
 _ENTRIES_PER_THREAD = 10_000
-# The power method for ‖A‖₂ takes at most this many steps, and ends when it gains less than the share. Its result is
-# raised by the factor, since it comes from below.
+# The power method for ‖A‖₂ takes at most this many steps, and ends when it gains less than the share. Its
+# result is raised by the factor, since it comes from below.
 _POWER_STEPS, _POWER_GAIN, _POWER_MARGIN = 60, 1e-4, 1.01
 
 
 class SaddleForm:
-    """Minimise cᵀx with row_lower ≤ Ax ≤ row_upper. The standard form's x is `x_units` times ours, and likewise u."""
+    """Minimise cᵀx with row_lower ≤ Ax ≤ row_upper. The standard form's x is `x_units` times ours, and
+    likewise u.
+    """
 
     def __init__(self, model: StandardForm, algebra: LinearAlgebra) -> None:
         self._model, A = model, model.A
@@ -69,13 +72,19 @@ class SaddleForm:
     def restore(self, x: Vector, y: Vector, activities: Vector) -> tuple[Vector, Vector]:
         model = self._model
         whole, u, rows = np.empty(model.c.size), np.empty(y.size), np.empty(y.size)
-        whole[self._columns], u[self._rows], rows[self._rows] = x * self.x_units, y * self.u_units, activities / self.u_units
+        whole[self._columns], u[self._rows], rows[self._rows] = (
+            x * self.x_units,
+            y * self.u_units,
+            activities / self.u_units,
+        )
         whole[self._slacks] = (model.b - rows)[self._slack_rows] / self._slack_entries
         return clipped(whole, model.lower, model.upper), u
 
 
 def _by_length(lengths: np.ndarray) -> np.ndarray:
-    return np.argsort(np.arange(lengths.size) // _WINDOW * (_LONG + 1) + np.minimum(lengths, _LONG), kind="stable")
+    return np.argsort(
+        np.arange(lengths.size) // _WINDOW * (_LONG + 1) + np.minimum(lengths, _LONG), kind="stable"
+    )
 
 
 def in_order(M: Sparse, columns: np.ndarray) -> Sparse:

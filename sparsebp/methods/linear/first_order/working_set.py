@@ -1,7 +1,8 @@
 """Steps on only those columns that may move.
 
-In a wide LP most columns rest at a bound, with a reduced cost that keeps them there. A step leaves such a column as it
-is, so passing over it changes nothing. The last step of each block is taken on all columns, and frees any that was misjudged.
+In a wide LP most columns rest at a bound, with a reduced cost that keeps them there. A step leaves such a
+column as it is, so passing over it changes nothing. The last step of each block is taken on all columns, and
+frees any that was misjudged.
 """
 
 import numpy as np
@@ -12,7 +13,8 @@ from sparsebp.methods.linear.first_order.steps import Lines, Side, may_move, tak
 
 # A column rests if its reduced cost is this many times its last change plus the mean change.
 _MARGIN = 2.0
-# Beyond this share of the work, the copies cost more than they save. It is then tried again after so many blocks.
+# Beyond this share of the work, the copies cost more than they save. It is then tried again after so many
+# blocks.
 _MOST_SHARE, _PAUSE = 0.6, 4
 
 
@@ -31,7 +33,12 @@ class WorkingSet:
         return take_steps(form.by_columns, form.by_rows, self._cost, self._primal, self._dual, done, count)
 
     def _moving(self) -> np.ndarray | None:
-        form, before, self._reduced_costs, self._pause = self._form, self._reduced_costs, None, self._pause - 1
+        form, before, self._reduced_costs, self._pause = (
+            self._form,
+            self._reduced_costs,
+            None,
+            self._pause - 1,
+        )
         if self._pause > 0:
             return None
         self._reduced_costs = self._cost - form.by_columns.product(self._dual.value)

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The choice of columns for `sifting.py`."""
+"""The choice of the lines that join a working set."""
 
 from sparsebp.base.pointers cimport filled_integers, filled_reals, marks, reals, start_numpy
 from sparsebp.base.sparse cimport Sparse
