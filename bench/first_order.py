@@ -19,13 +19,13 @@ from time import perf_counter
 import numpy as np
 
 TOL, ACCEPTED_ERROR = 1e-4, 1e-3
-# The optima are those of primal-dual, and for the first two of pdhg at 1e-6.
+# The optima are those of primal-dual, but that of cover is from a long run of pdhg.
 GENERATED = {
     "cover": (40_000, 82448.65),
     "pagerank": (130_000, 0.0),
     "assignment": (800, 3.1325462),
-    "flow": (36, 0.0),
-    "energy": (4380, 0.0),
+    "flow": (36, 93285.467),
+    "energy": (4380, 2.4667729e8),
 }
 
 
@@ -86,9 +86,8 @@ def main(python, folder, limit=15):
         np.isfinite(np.reshape(times, (-1, 2))).sum(axis=0),
         np.minimum(times, limit).reshape(-1, 2).T,
     )
-    print(
-        f"\nSolved: {solved[0]} and {solved[1]}. Ratio of times: {statistics.geometric_mean(ours / others):.2f}"
-    )
+    ratio = statistics.geometric_mean(ours / others)
+    print(f"\nSolved: {solved[0]} and {solved[1]}. Ratio of times: {ratio:.2f}")
 
 
 if __name__ == "__main__":

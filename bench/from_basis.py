@@ -17,11 +17,13 @@ CHANGES = {
     "Costs changed by up to 90%": 0.9,
     "Only the rows are basic": None,
 }
+# A file whose cold solve takes longer is left out.
+LONG_SECONDS = 3
 
 
 def timed(problem, **options):
     runs = []
-    for _ in range(3):
+    while len(runs) < 3 and sum(runs) < LONG_SECONDS / 10:
         started = perf_counter()
         result = sparsebp.solve(problem, crossover="on", threads=1, **options)
         runs.append(perf_counter() - started)
@@ -32,7 +34,10 @@ def main(folder):
     ratios = {name: [] for name in CHANGES}
     for path in sorted(Path(folder).glob("*.mps*")):
         problem, random = sparsebp.read(path), np.random.default_rng(0)
-        (cold, first), costs = timed(problem), problem.c
+        (cold, first), costs = timed(problem, time_limit=LONG_SECONDS), problem.c
+        if first.basis is None:
+            print(f"Left out: {path.name}")
+            continue
         for name, share in reversed(CHANGES.items()):
             start, other = sparsebp.Basis(("lower",) * costs.size, ("basic",) * problem.A.shape[0]), first
             if share is not None:

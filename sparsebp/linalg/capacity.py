@@ -30,7 +30,7 @@ def require_capacity(entries: float, flops: float, algebra: LinearAlgebra, at_le
     size = f"the factor would have {'at least' if at_least else 'about'} {entries:.1e} entries"
     if needed > (free := free_bytes()):
         raise FactorTooLarge(
-            f"{size}, and need {needed / 1e9:.1f} GB where {free / 1e9:.1f} are free. {_ADVICE}"
+            f"out of memory: {size}, or {needed / 1e9:.1f} GB with {free / 1e9:.1f} free. {_ADVICE}"
         )
     if seconds > algebra.deadline - perf_counter():
         raise OutOfTime(f"{size}, and each factorization would take over {seconds:.2g} s. {_ADVICE}")

@@ -99,7 +99,6 @@ class Axis:
         if end > self.table.shape[1]:
             self.table = np.concatenate((self.table, np.zeros((STATE + 1, end))), axis=1)
         new = self.table[:, first:end]
-        new[:] = 0
         new[LOWER], new[UPPER], new[COST], new[STATE] = lower, upper, cost, self._new_state
         if self._order is not None:
             self._order = np.concatenate((self._order, np.arange(first, end)))

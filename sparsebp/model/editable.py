@@ -184,7 +184,8 @@ class EditableProblem(EditableBounds):
     def _merge(self) -> None:
         if not self._pending:
             return
-        i, j, values = map(np.concatenate, zip(*self._pending, strict=True))
+        pending = self._pending
+        i, j, values = map(np.concatenate, zip(*pending, strict=True)) if pending[1:] else pending[0]
         order = np.lexsort((i, j))
         i, j, old = i[order].astype(np.int32), j[order].astype(np.int32), self._A
         rows, columns = self.rows.compact(), self.columns.compact()

@@ -175,10 +175,8 @@ class Result:
         row_violations: After `relax`, how far each activity lies above its upper bound, or, if negative,
             below its lower one. Otherwise None.
         cone_duals: For a cone program, the multipliers of the members of each `Cone` in turn, which
-        `row_duals` or
-            `reduced_costs` include. Then, for each quadratic row and each column in its matrix, the part of
-            the row's dual times its gradient that comes from that matrix. With `ray`, they complete the
-            certificate.
+            `row_duals` or `reduced_costs` include. Then, for each quadratic row and each column in its
+            matrix, that matrix's part of the row's dual times its gradient. They complete a `ray`.
     """
 
     status: Status

@@ -53,7 +53,7 @@ class Memory:
             assert isinstance(self._model, EditableProblem)
             edits, self._model.edits = self._model.edits, []
             if own_start and self.has_basis and problem.is_linear and options.crossover != "off":
-                warm.states = np.concatenate((columns[STATE], rows[STATE])).astype(np.int32)
+                warm.states = np.concatenate((columns[STATE], rows[STATE]), dtype=np.int32, casting="unsafe")
                 warm.most_pivots = np.inf if options.max_iterations is None else options.max_iterations
                 if form is not None and not edits:
                     form.reload(problem.lp)

@@ -9,11 +9,17 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from sparsebp.base.arrays import Indices, Vector
-from sparsebp.model.basis import BASIC
 from sparsebp.model.editable import MatrixEdit
 from sparsebp.model.problem import Minimisation
 from sparsebp.reductions.standard.scaling import equilibrate
-from sparsebp.vertex.scaled import basic_point, fill_in_scales, load_numbers, signed_states, with_logicals
+from sparsebp.vertex.scaled import (
+    basic_point,
+    fill_in_scales,
+    load_numbers,
+    moved_variables,
+    signed_states,
+    with_logicals,
+)
 from sparsebp.vertex.tableau import Tableau
 
 # On the scaled model, a basic value or a dual below this is likely the rounding error of a 0.
@@ -42,18 +48,10 @@ class SimplexForm:
 
     def edited(self, lp: Minimisation, edit: MatrixEdit, states: Indices) -> "SimplexForm":
         """The form after an edit of the matrix, with the basis `states` and the old scales and weights."""
-        rows, n = edit.row_places, lp.A.columns
-        places = np.concatenate((edit.column_places, np.where(rows < 0, rows, rows + n)))
-        # What is gone lands in a spare last entry.
-        scales = np.zeros(states.size + 1)
-        scales[places] = self.scales
-        fill_in_scales(lp.A, scales := scales[:-1])
+        places, scales, same_basis = moved_variables(edit, lp.A.columns, self.scales, states)
+        fill_in_scales(lp.A, scales)
         form = SimplexForm(lp, self._heed_limits, scales)
-        same_rows = rows.size == lp.A.rows and rows.min(initial=0) == 0
-        same_basis = (
-            same_rows and np.count_nonzero(states == BASIC) == rows.size and BASIC not in states[edit.touched]
-        )
-        form.tableau.take_over(self.tableau, places, bool(same_basis))
+        form.tableau.take_over(self.tableau, places, same_basis)
         if same_basis:
             form.tableau.states[:] = states
         else:

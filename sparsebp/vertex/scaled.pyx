@@ -127,3 +127,28 @@ def snap_to_basis(lp, states_, x_, y_, activities_, reduced_costs_):
         if state[j] == BASIC:
             z[j] = 0
     return gain
+
+
+def moved_variables(edit, int columns, old_scales_, states_):
+    """Each old variable's new place or -1; the scales, with 0 for new variables; and whether the basis matrix is as it was."""
+    cdef int old_rows = len(edit.row_places), old_columns = len(edit.column_places), size = len(states_), j, basic = 0
+    cdef const int *row = integers(edit.row_places, old_rows), *column = integers(edit.column_places, old_columns)
+    cdef const int *state = integers(states_, size), *touched = integers(edit.touched, len(edit.touched))
+    cdef const double* old = reals(old_scales_, old_rows + old_columns)
+    cdef int* place
+    cdef double* scale
+    cdef bint same = old_rows == size - columns
+    places, scales = new_integers(old_rows + old_columns, &place), zero_reals(size, &scale)
+    for j in range(old_columns):
+        place[j] = column[j]
+    for j in range(old_rows):
+        place[old_columns + j] = -1 if row[j] < 0 else columns + row[j]
+        same &= row[j] >= 0
+    for j in range(old_rows + old_columns):
+        if place[j] >= 0:
+            scale[place[j]] = old[j]
+    for j in range(size):
+        basic += state[j] == BASIC
+    for j in range(len(edit.touched)):
+        same &= touched[j] < 0 or state[touched[j]] != BASIC
+    return places, scales, bool(same and basic == old_rows)

@@ -184,7 +184,7 @@ def test_the_analysis_and_the_optimum_are_reused(quadratic):
 def test_edits_reach_the_solver_without_a_new_translation(monkeypatch):
     m, solver = plan(), SPARSEBP()
     m.extra, m.w = pyo.Expression(expr=m.y), pyo.Var(bounds=(0, 1))
-    m.spare = pyo.Constraint(expr=m.w + 0.01 * m.x == 0.6)
+    m.spare = pyo.Constraint(expr=m.w + 0.1 * m.x == 0.6)
     m.limit = pyo.Constraint(expr=m.x + m.extra <= 9)
     solver.solve(m)
     solver.solve(m)
@@ -192,14 +192,14 @@ def test_edits_reach_the_solver_without_a_new_translation(monkeypatch):
     for change in (
         lambda: m.stock.set_value(5.2),
         lambda: m.extra.set_value(8 * m.y + 1),
-        lambda: m.add_component("cut", pyo.Constraint(expr=m.x + m.use * m.z - m.w <= 2)),
+        lambda: m.add_component("cut", pyo.Constraint(expr=m.x + m.use * m.z - m.w <= 4.3)),
         lambda: solver.add_constraints([m.cut]),
         lambda: m.use.set_value(1.5),
-        lambda: m.w.fix(0.59),
+        lambda: m.w.fix(0.48),
         lambda: m.w.unfix(),
         lambda: m.cut.deactivate(),
         lambda: m.x.setub(1.3),
-        lambda: m.gain.set_value(m.x + 2 * m.z + 7),
+        lambda: m.gain.set_value(m.x + m.y - 2 * m.z + 7),
     ):
         change()
         assert agrees_with_highs(solver, m).basis is not None

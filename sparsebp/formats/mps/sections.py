@@ -234,7 +234,7 @@ def _check_trailer(scanner: Scanner, file: MpsFile) -> None:
     while words := scanner.next_line():
         first = first or scanner.line
         if words[0].upper() in (*_QUADRATIC, "CSECTION"):
-            cause = "quadratic parts after ENDATA are not supported; move the section before it"
+            cause = "quadratic objectives and cones must come before ENDATA; move the section"
             raise InputError(cause, line=scanner.line)
         if words[0].upper() in _REFUSED:
             _refuse_unless_empty(scanner, words[0].upper())

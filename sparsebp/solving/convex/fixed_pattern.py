@@ -77,7 +77,7 @@ class _FixedStandardisation(Standardisation):
         return min(sizes) >= 1 / _MOST_DRIFT and max(sizes) <= _MOST_DRIFT
 
     def _spread(self, values: Vector, otherwise: float = 0.0) -> Vector:
-        spread = np.full(self._size, otherwise)
+        spread = np.full(self._size, otherwise) if otherwise else np.zeros(self._size)
         spread[self._used] = values
         return spread
 

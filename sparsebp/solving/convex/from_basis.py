@@ -28,8 +28,9 @@ _FIXED_WORK, _WORK_PER_ENTRY = 5.6e5, 150
 # Further parts, known after presolve and an analysis: for each entry that is left, and for each unit of the
 # predicted work of an iteration.
 _WORK_PER_REDUCED_ENTRY, _WORK_PER_ITERATION = 70, 17
-# Pivots may use this share of it. That leaves room for the analysis, and for the error of the fit.
-_SHARE = 0.7
+# Pivots may use the first share of it, which leaves room for the analysis and for the error of the fit. From
+# factors that a `Solver` has kept, they mostly end soon, and may use the second.
+_SHARE, _SHARE_IN_A_LOOP = 0.22, 0.7
 # The steps between two looks at the limits and the cutoff. A callback sees every step.
 _STEPS_BETWEEN_CHECKS = 16
 
@@ -77,6 +78,7 @@ class _Resolving(Pivoting):
 
     def __init__(self, lp: Minimisation, context: SolveContext, form: SimplexForm | None) -> None:
         super().__init__(lp, context, form=form)
+        self._share = _SHARE if form is None else _SHARE_IN_A_LOOP
         watched = context.options.callback is not None or context.warm.most_pivots < math.inf
         self.form.tableau.steps_between_checks = 1 if watched else _STEPS_BETWEEN_CHECKS
 
@@ -92,7 +94,7 @@ class _Resolving(Pivoting):
             if context.is_cut_off(lp.objective(x)) and context.is_cut_off(dual_bound(lp, y)):
                 raise _Stop(Status.CUTOFF)
         warm, entries = context.warm, _entries(lp)
-        excess = tableau.lu.work / _SHARE - _FIXED_WORK - _WORK_PER_ENTRY * entries
+        excess = tableau.lu.work / self._share - _FIXED_WORK - _WORK_PER_ENTRY * entries
         if excess > 0 and warm.interior_work is None:
             warm.interior_work = _interior_work(lp, context) / entries
         if excess > (warm.interior_work or 0) * entries or tableau.pivots >= warm.most_pivots:

@@ -93,7 +93,8 @@ class _StoppingTest:
     def _along_a_ray(self, point: Iterate) -> Answer | None:
         """Multipliers that run away may prove infeasibility; an x that does may be an improving ray."""
         postsolve, x_size, u_size = self._postsolve, norm(point.x), norm(point.u)
-        suspect = point.ray
+        if (suspect := point.ray) is None and x_size < _RAY_SIZE > u_size:
+            return None
         if u_size > self._large_u:
             suspect, self._large_u = point.u, _RAY_GROWTH * u_size
         if suspect is not None and point.primal > self._tol:
