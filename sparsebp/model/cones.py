@@ -93,12 +93,15 @@ def products_of(matrices: Any, shape: tuple[int, int]) -> Products:
     if not isinstance(matrices, Mapping):
         raise InputError("quadratic_rows must map the indices of rows to matrices")
     rows, size = shape
-    parts = [(np.zeros(0, np.intp),) * 3 + (np.zeros(0),)]
+    none = np.zeros(0, np.intp)
+    parts = [(none, none, none, np.zeros(0))]
     for row, matrix in matrices.items():
         if not isinstance(row, int | np.integer) or not 0 <= row < rows:
             raise InputError(f"quadratic_rows has the key {row!r:.60}, which is the index of no row")
         i, j, values = _entries(f"quadratic_rows[{row}]", matrix, size)
         parts.append((np.full(i.size, row), i, j, values))
+    if not matrices:
+        return Products(*parts[0])
     row, i, j, values = map(np.concatenate, zip(*parts, strict=True))
     if i.size and not (
         min(i.min(), j.min()) >= 0 and max(i.max(), j.max()) < size and np.isfinite(values).all()

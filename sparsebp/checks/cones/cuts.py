@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from sparsebp.base.arrays import Vector
 from sparsebp.base.sparse import Sparse
 from sparsebp.checks.certificates import Proof, anchor_violations, prove_improving, prove_infeasible
-from sparsebp.checks.cones.program import ConeProgram
+from sparsebp.checks.cones.program import ConeProgram, rows_of, stacked
 from sparsebp.checks.optimality import Audit, audit
 from sparsebp.checks.tolerances import ROUNDING, STORAGE_ROUNDING
 from sparsebp.model.problem import Minimisation
@@ -29,7 +29,7 @@ def audit_cones(program: ConeProgram, x: Vector, row_duals: Vector, cone_duals: 
     found = audit(lp, x, np.concatenate((y, np.zeros(count), strengths)), tol)
     deepest, claimed = slice(rows, rows + count), slice(rows + count, rows + 2 * count)
     # A violated cone can hide as much of the value as its multiplier times the violation.
-    rounding = STORAGE_ROUNDING * program.sums(abs(program.B) @ np.abs(x) + np.abs(program.offset))
+    rounding = STORAGE_ROUNDING * program.sums(program.terms(x) + np.abs(program.offset))
     violations = np.maximum(lp.row_lower[deepest] - found.activities[deepest] - rounding, 0)
     found.gaps[deepest] = found.gaps[claimed] + strengths * violations / (1 + abs(found.objective))
     order = _user_order(program, 2)
@@ -61,7 +61,7 @@ def prove_cones_infeasible(program: ConeProgram, ray: Vector, cone_duals: Vector
 def prove_cones_unbounded(program: ConeProgram, ray: Vector) -> Proof:
     """The ray must be one of the linear part, and B·ray in K to within the rounding of each member."""
     proof, motion = prove_improving(program.lp, ray), program.B @ ray
-    rounding = ROUNDING * (abs(program.B) @ np.abs(ray))
+    rounding = ROUNDING * program.terms(ray)
     is_head = np.zeros(motion.size, bool)
     is_head[program.heads], is_head[program.heads[program.rotated] + 1] = True, True
     best = np.where(is_head, motion + rounding, np.maximum(np.abs(motion) - rounding, 0))
@@ -102,7 +102,7 @@ def _with_cuts(program: ConeProgram, lp: Minimisation, *normals: Vector) -> Mini
 
 
 def _with_rows(lp: Minimisation, rows: Any, lower: Vector, upper: Vector) -> Minimisation:
-    A = as_kernel_matrix(sp.vstack([lp.A.as_scipy(), rows.tocsc()], format="csc"))
+    A = stacked(rows_of(lp.A), rows).transpose()[0]
     return replace(
         lp, A=A, row_lower=np.append(lp.row_lower, lower), row_upper=np.append(lp.row_upper, upper)
     )

@@ -7,11 +7,24 @@ import scipy.sparse as sp
 
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
+from sparsebp.base.sparse import Sparse
 from sparsebp.checks.cones.quadratic_rows import QuadraticCones
 from sparsebp.model.cones import Products, cone_table, products_of
 from sparsebp.model.problem import Problem, linear_part
 
 _HALF_ROOT = 0.5**0.5
+
+
+def rows_of(A: Sparse) -> sp.csr_array:
+    by_rows = A.transpose()[0]
+    return sp.csr_array((by_rows.data, by_rows.indices, by_rows.indptr), (A.rows, A.columns))
+
+
+def stacked(first: sp.csr_array, second: sp.csr_array) -> Sparse:
+    """The transpose of one above the other. SciPy's own routine costs more than a small solve's iteration."""
+    indptr = np.append(first.indptr, first.nnz + second.indptr[1:]).astype(np.int32)
+    indices = np.append(first.indices, second.indices).astype(np.int32)
+    return Sparse(first.shape[1], indptr, indices, np.append(first.data, second.data))
 
 
 class ConeProgram:
@@ -29,9 +42,9 @@ class ConeProgram:
             table.rotated,
             table.offset,
         )
-        if np.isin(self.products.rows, table.lines).any():
+        if self.products.rows.size and np.isin(self.products.rows, table.lines).any():
             raise InputError("a row that is a member of a cone must be linear")
-        self.A = lp.A.as_scipy().tocsr()
+        self.A = rows_of(lp.A)
         ends = np.append(self.A.indptr, self.A.nnz + np.arange(1, columns + 1))
         entries = (
             np.append(self.A.data, np.ones(columns)),
@@ -59,6 +72,13 @@ class ConeProgram:
     def multipliers(self) -> int:
         """The length of a result's `cone_duals`."""
         return self.lines.size + (0 if self.quadratic is None else self.quadratic.columns.size)
+
+    def terms(self, x: Vector) -> Vector:
+        """|B| |x|."""
+        B = self.B
+        return np.bincount(
+            np.repeat(np.arange(B.shape[0]), np.diff(B.indptr)), np.abs(B.data * x[B.indices]), B.shape[0]
+        ).astype(float)
 
     def turned(self, v: Vector) -> Vector:
         """With the two heads of each rotated cone turned by 45°, which makes it a plain one, and the reverse."""

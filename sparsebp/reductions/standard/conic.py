@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from sparsebp.base.arrays import Vector
 from sparsebp.base.sparse import Sparse
 from sparsebp.checks.cones.cuts import as_kernel_matrix
-from sparsebp.checks.cones.program import ConeProgram
+from sparsebp.checks.cones.program import ConeProgram, stacked
 from sparsebp.reductions.standard.cone_maps import cone_maps
 from sparsebp.reductions.standard.scaling import equilibrate_groups, typical_size
 
@@ -66,7 +66,8 @@ class ConeStandardisation:
         self._signs, first = np.repeat([1.0, -1.0], [below.size, above.size]), self._equations.size
         G = program.every_line[np.append(self._equations, self._lines)]
         G.data *= np.repeat(np.append(np.ones(first), self._signs), np.diff(G.indptr))
-        G = sp.vstack([G, program.B], format="csr")
+        both = stacked(G, program.B)
+        G = sp.csr_array((both.data, both.indices, both.indptr), (both.columns, both.rows))
         self._shift = np.where(fixed, lp.lower, 0.0)
         h = (
             np.concatenate((-lower[self._equations], -lower[below], upper[above], program.offset))
@@ -131,7 +132,7 @@ class ConeStandardisation:
         lp, group = self._program.lp, np.arange(A.columns, dtype=np.int32)
         group[starts[0] :] = starts[:-1][self._program.cone_of]
         rows, columns = equilibrate_groups(A, group)
-        c = columns * (self._to_x.T @ lp.gradient(self._shift))
+        c = columns * (lp.gradient(self._shift) @ self._to_x)
         Q = None if lp.Q is None else self._to_x.T @ lp.Q.as_scipy() @ self._to_x
         x_size = typical_size((b * rows)[~distant])
         if distant.any():
@@ -174,7 +175,7 @@ class ConeStandardisation:
 
 def _reach(G: sp.csr_array, h: Vector) -> Vector:
     """The size of x at which each entry's terms would match its constant; 0 if it has no terms."""
-    lengths = abs(G).sum(axis=1)
+    lengths = np.bincount(np.repeat(np.arange(h.size), np.diff(G.indptr)), np.abs(G.data), h.size)
     return np.abs(h) / np.where(lengths > 0, lengths, np.inf)
 
 

@@ -178,7 +178,7 @@ class _Run:
 
     def _along_a_ray(self, point: Iterate) -> Status | None:
         form, model = self._form, self._form.model
-        u, s = np.split(point.u, [model.b.size])
+        u, s = point.u[: model.b.size], point.u[model.b.size :]
         promising = largest(model.A.tdot(u) + s) < _RAY_RESIDUAL * dot(model.b, u)
         if promising and (proof := farkas_multipliers(self._program, form, u, s)) is not None:
             answer = replace(_origin(self._program, self._context.tol), ray=proof[0], cone_duals=proof[1])

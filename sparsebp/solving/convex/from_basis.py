@@ -29,7 +29,7 @@ _FIXED_WORK, _WORK_PER_ENTRY = 5.6e5, 150
 # predicted work of an iteration.
 _WORK_PER_REDUCED_ENTRY, _WORK_PER_ITERATION = 70, 17
 # Pivots may use the first share of it, which leaves room for the analysis and for the error of the fit. From
-# factors that a `Solver` has kept, they mostly end soon, and may use the second.
+# the last basis of a `Solver` they mostly end soon, and may use the second.
 _SHARE, _SHARE_IN_A_LOOP = 0.22, 0.7
 # The steps between two looks at the limits and the cutoff. A callback sees every step.
 _STEPS_BETWEEN_CHECKS = 16
@@ -78,7 +78,7 @@ class _Resolving(Pivoting):
 
     def __init__(self, lp: Minimisation, context: SolveContext, form: SimplexForm | None) -> None:
         super().__init__(lp, context, form=form)
-        self._share = _SHARE if form is None else _SHARE_IN_A_LOOP
+        self._share = _SHARE_IN_A_LOOP if context.options.start is None else _SHARE
         watched = context.options.callback is not None or context.warm.most_pivots < math.inf
         self.form.tableau.steps_between_checks = 1 if watched else _STEPS_BETWEEN_CHECKS
 

@@ -97,7 +97,7 @@ class ConePrimalDual:
 
     def _measure(self, step: float) -> Iterate:
         model, tau = self.model, self.tau
-        x, multipliers = self.x / tau, np.append(self.u, self.s) / tau
+        x, multipliers = self.x / tau, np.concatenate((self.u, self.s)) / tau
         u, s, self._gradient = multipliers[: model.b.size], multipliers[model.b.size :], model.gradient(x)
         # The residuals are those of the embedding, over τ.
         self._rows, self._costs = model.b - model.A.dot(x), self._gradient - model.A.tdot(u) - s
