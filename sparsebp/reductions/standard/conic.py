@@ -84,8 +84,8 @@ class ConeStandardisation:
         self._dual_map = None
         if program.rotated.any() or near is not None:
             turn, self._dual_map = cone_maps(program, starts[0], near)
-            A, self._to_x = A @ turn, self._to_x @ turn
-        self._scale(as_kernel_matrix(A), b, free, starts, distant[kept])
+            A, self._to_x = as_kernel_matrix(A.as_scipy() @ turn), self._to_x @ turn
+        self._scale(A, b, free, starts, distant[kept])
 
     def _standing_in(self, G: sp.csr_array, allowed: np.ndarray, first: int) -> np.ndarray:
         """One entry for each column that has any. Members of cones come first.
@@ -104,7 +104,7 @@ class ConeStandardisation:
 
     def _substituted(
         self, G: sp.csr_array, h: Vector, standing: np.ndarray, fixed: np.ndarray, first: int
-    ) -> tuple[sp.csr_array, Vector, int, np.ndarray]:
+    ) -> tuple[Sparse, Vector, int, np.ndarray]:
         """A and b for z = (the free columns, v), where x = `_to_x` z + `_shift`."""
         columns, entries = G.indices[G.indptr[standing]], G.data[G.indptr[standing]]
         is_free, is_kept = ~fixed, np.ones(h.size, bool)
@@ -120,13 +120,15 @@ class ConeStandardisation:
         self._to_x = sp.csr_array(
             (factor[~fixed], place[~fixed], np.append(0, (~fixed).cumsum())), (fixed.size, size)
         )
-        G = G[kept]
-        slack_ends = np.maximum(np.arange(kept.size + 1) - first, 0)
-        slacks = sp.csr_array(
-            (np.ones(kept.size - first), free + kept[first:] - first, slack_ends), (kept.size, size)
+        # Each column of `lines` is a row of A. An inequality's ends with the entry of its slack.
+        lines = Sparse(fixed.size, G.indptr.astype(np.int32), G.indices.astype(np.int32), G.data).selected(
+            is_kept
         )
-        moved = sp.csr_array((G.data * factor[G.indices], place[G.indices], G.indptr), slacks.shape)
-        return moved - slacks, -h[kept] - G @ shift, free, kept
+        ends, slacks_before = lines.indptr[first + 1 :], np.maximum(np.arange(kept.size + 1) - first, 0)
+        indices = np.insert(place[lines.indices], ends, free + kept[first:] - first).astype(np.int32)
+        values = np.insert(lines.data * factor[lines.indices], ends, -1.0)
+        A = Sparse(size, (lines.indptr + slacks_before).astype(np.int32), indices, values).transpose()[0]
+        return A, -h[kept] - lines.tdot(shift), free, kept
 
     def _scale(self, A: Sparse, b: Vector, free: int, starts: np.ndarray, distant: np.ndarray) -> None:
         lp, group = self._program.lp, np.arange(A.columns, dtype=np.int32)

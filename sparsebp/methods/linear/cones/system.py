@@ -56,11 +56,12 @@ class ConeSystem:
         """Q off its diagonal, with a stored 0 on that for each free column in several rows."""
         size = self._T.columns
         free = np.flatnonzero(model.A.longer_than(1)[: model.free])
-        rows, columns, values = free, free, np.zeros(free.size)
-        if model.Q is not None:
-            off = model.Q.split()[1]
-            rows, columns = np.append(free, off.indices), np.append(free, off.entry_columns())
-            values = np.append(values, off.data)
+        if model.Q is None:
+            indptr = np.searchsorted(free, np.arange(size + 1)).astype(np.int32)
+            return Sparse(size, indptr, free.astype(np.int32), np.zeros(free.size)) if free.size else None
+        off = model.Q.split()[1]
+        rows, columns = np.append(free, off.indices), np.append(free, off.entry_columns())
+        values = np.append(np.zeros(free.size), off.data)
         return as_kernel_matrix(sp.csc_array((values, (rows, columns)), (size, size))) if rows.size else None
 
     def load(self, model: ConeForm) -> None:
