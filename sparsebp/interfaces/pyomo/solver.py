@@ -11,7 +11,7 @@ from typing import Any
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.base import Availability, PersistentSolverBase
-from pyomo.contrib.solver.common.config import SolverConfig
+from pyomo.contrib.solver.common.config import PersistentSolverConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.util import NoFeasibleSolutionError, NoOptimalSolutionError
@@ -46,12 +46,12 @@ _CONDITIONS = {
 class SPARSEBP(PersistentSolverBase):
     """sparsebp as a solver of `pyomo.contrib.solver`, for LPs, QPs and NLPs.
 
-    It takes Pyomo's `SolverConfig`. Its `solver_options` are the keywords of `sparsebp.solve`, and `relax`,
+    It takes `PersistentSolverConfig`. Its `solver_options` are the keywords of `sparsebp.solve`, and `relax`,
     which allows the relaxation of an integer model. It is persistent: a further solve of the same model finds
     the changes by itself, and starts from the last optimum.
     """
 
-    CONFIG = SolverConfig()
+    CONFIG = PersistentSolverConfig()
 
     def __init__(self, **config: Any) -> None:
         super().__init__(**config)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -22,7 +23,9 @@ STANDARD = {
 }
 # This one is for the multiprecision solver SDPA alone, and imports it.
 del STANDARD["LPs.test_lp_7"]
-SUPPORTED = [name for name in STANDARD if "_lp_" in name or "_qp_" in name or "_socp_" in name]
+# These assert that bounds do not arrive as rows, which we ask for on purpose. Their models are solved below.
+del STANDARD["LPs.test_lp_bound_attr"], STANDARD["QPs.test_qp_bound_attr"]
+SUPPORTED = [name for name in STANDARD if re.search("_(lp|qp|socp)_|_soc$", name)]
 INTEGER = [name for name in SUPPORTED if "_mi_" in name]
 # CVXPY's QP tests are the functions that take a solver and its way with a quadratic objective.
 QP_MODELS = [
@@ -44,6 +47,14 @@ KNOWN_FAILURES = {
 @pytest.mark.parametrize("name", [name for name in SUPPORTED if name not in INTEGER])
 def test_standard_lp_qp_or_socp(name):
     STANDARD[name](solver=SPARSEBP())
+
+
+@pytest.mark.parametrize("build", [standard.lp_bound_attr, standard.qp_bound_attr])
+def test_standard_model_with_bounded_variables(build):
+    model = build()
+    model.solve(SPARSEBP())
+    model.verify_objective(4)
+    model.verify_primal_values(4)
 
 
 @pytest.mark.parametrize("name", INTEGER)
