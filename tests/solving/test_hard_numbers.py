@@ -66,6 +66,10 @@ def test_seeds_that_need_a_stage_of_their_own(name, seed, method):
     assert_right(FAMILIES[name](seed), method, crossover="off")
 
 
+def test_a_withdrawn_optimum_is_retried_as_any_other_failure():
+    assert_right(FAMILIES["unspent-credit-line"](13), "newton")
+
+
 def test_multipliers_that_exploit_rounded_data_confirm_nothing():
     case = FAMILIES["costs-nearly-equal"](8)
     result = sparsebp.solve(disguised(case.problem, 8), crossover="off")

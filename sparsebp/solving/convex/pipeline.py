@@ -42,9 +42,8 @@ def optimise(
             if _is_settled(answer, context) or (not context.may_pivot(lp) and separation.exists()):
                 break
         assert answer is not None
-        if _is_open(answer, context) and (
-            separation.exists() or (answer.failed and not context.retries_as_nlp)
-        ):
+        failed = answer.unless_doubtful(lp, context.tol).failed and not context.retries_as_nlp
+        if _is_open(answer, context) and (failed or separation.exists()):
             answer = _retried(separation, answer, context)
         return answer.unless_doubtful(lp, context.tol)
     except (OutOfTime, KeyboardInterrupt) as stop:
