@@ -101,7 +101,7 @@ class SPARSEBP(Identity, ConicSolver):
         return Solution(status, value, point, self._duals(solution.row_duals, inverse_data), stats)
 
     def _duals(self, y: Vector, inverse_data: Any) -> Any:
-        """CVXPY's Lagrangian adds yᵀ(Ax - b), where ours subtracts it. The cones' rows have the other sign."""
+        """CVXPY's Lagrangian adds yᵀ(Ax - b), and ours subtracts it. The cones' rows have the other sign."""
         constraints, sizes = (
             inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR],
             inverse_data[self.DIMS],

@@ -137,7 +137,7 @@ class Objective(_Terms, interface.Objective):
 
 
 class Configuration(interface.MathematicalProgrammingConfiguration):
-    """`options` holds further keywords of `sparsebp.solve`. The tolerances are recorded and have no effect."""
+    """`options` holds further keywords of `sparsebp.solve`. The tolerances have no effect."""
 
     verbosity, timeout, presolve = 0, None, "auto"
 
@@ -175,7 +175,7 @@ class Configuration(interface.MathematicalProgrammingConfiguration):
 
 
 class Model(interface.Model):
-    """It lives in one `sparsebp.Solver`, so an LP goes on from its last basis. `result` is the last answer."""
+    """It lives in one `sparsebp.Solver`, so an LP keeps its basis. `result` is the last answer."""
 
     _variables: Any
     _constraints: Any

@@ -19,7 +19,7 @@ _ADVICE = "For an LP try --method pdhg, which factors nothing; --factor mumps sp
 
 
 def require_capacity(entries: float, flops: float, algebra: LinearAlgebra, at_least: bool = False) -> None:
-    """Raise FactorTooLarge if it cannot fit, or OutOfTime if one factorization would outlast the time limit."""
+    """Raise FactorTooLarge if it cannot fit, or OutOfTime if one factorization would outlast the limit."""
     if entries < LARGE_ENTRIES:
         return
     ranks = algebra.mumps_ranks() if algebra.factor == "mumps" else 1

@@ -125,7 +125,7 @@ def products_of(matrices: Any, shape: tuple[int, int]) -> Products:
 
 
 def _entries(name: str, matrix: Any, size: int) -> tuple[np.ndarray, np.ndarray, Vector]:
-    """A matrix in coordinate form is read as it is: any other form has an entry for each column of the model."""
+    """The coordinate form is read as it is: any other has an entry for each column of the model."""
     if getattr(matrix, "format", None) == "coo" and matrix.ndim == 2 and matrix.data.dtype == float:
         shape, i, j, values = matrix.shape, matrix.row, matrix.col, matrix.data
     else:

@@ -51,7 +51,7 @@ def without_cones(problem: Problem) -> Problem:
 
 
 def with_quadratic_rows(problem: Problem) -> NonlinearProblem:
-    """As functions with exact derivatives. It starts a little off 0, where a quadratic row has no gradient."""
+    """As functions with exact derivatives. It starts just off 0, where a quadratic row has no gradient."""
     problem = without_cones(problem)
     nonlinear = as_nonlinear(rebuilt(problem, quadratic_rows=None))
     rows = _QuadraticRows(problem, nonlinear.hessian)

@@ -81,7 +81,7 @@ class ConeProgram:
         ).astype(float)
 
     def turned(self, v: Vector) -> Vector:
-        """With the two heads of each rotated cone turned by 45°, which makes it a plain one, and the reverse."""
+        """With each rotated cone's two heads turned by 45°, which makes it plain, and the reverse."""
         first, v = self.heads[self.rotated], v.copy()
         v[first], v[first + 1] = (
             (v[first] + v[first + 1]) * _HALF_ROOT,
@@ -99,7 +99,7 @@ class ConeProgram:
         return np.sqrt(self.sums(squares))
 
     def inside(self, s: Vector) -> Vector:
-        """s with its heads raised until it is in K, which is its own dual. Of two heads, the smaller rises."""
+        """s with its heads raised until it is in the self-dual K. Of two heads, the smaller rises."""
         s, lengths, plain = s.copy(), self.tail_lengths(s), self.heads[~self.rotated]
         s[plain], first = np.maximum(s[plain], lengths[~self.rotated]), self.heads[self.rotated]
         larger, lengths = first + (s[first + 1] > s[first]), lengths[self.rotated]

@@ -93,7 +93,7 @@ class _Run:
                     self._answers[k] = answer
 
     def without_suspects(self) -> dict[int, Postsolve]:
-        """The members to try again: none whose size is nearer to the largest than to the median, in its log."""
+        """The members to try again: none whose log size is nearer to the largest than to the median."""
         if self._last is None or self._audits:
             return {}
         sizes = np.ones(len(self._members))
