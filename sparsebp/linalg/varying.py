@@ -21,6 +21,11 @@ class LowRank(NamedTuple):
     signs: Vector
 
 
+def pattern_bytes(*matrices: Sparse | None) -> list[bytes]:
+    """The patterns of those that exist, in a form that compares by value."""
+    return [part.tobytes() for M in matrices if M is not None for part in (M.indptr, M.indices)]
+
+
 class VaryingGram:
     """(D + W) dx - Aᵀ du = f,  A dx + δ du = g. A new analysis is made only if a pattern grows."""
 
@@ -45,13 +50,7 @@ class VaryingGram:
             # A Hessian's pattern also serves without one.
             self._H.data[:] = 0
         elif any(new is not old for new, old in zip(patterns, self._patterns, strict=True)):
-            parts = [
-                part
-                for matrix in (A, hessian)
-                if matrix is not None
-                for part in (matrix.indptr, matrix.indices)
-            ]
-            if (layout := (A.rows, *(part.tobytes() for part in parts))) != self._layout:
+            if (layout := (A.rows, *pattern_bytes(A, hessian))) != self._layout:
                 self._layout = None
                 self._analyse(A, hessian)
                 self._layout = layout

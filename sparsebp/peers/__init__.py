@@ -1,1 +1,1 @@
-"""HiGHS, Ipopt and PIQP, for cross-checks and benchmarks. The only code that knows them."""
+"""HiGHS, Ipopt, PIQP and Clarabel, for cross-checks and benchmarks. The only code that knows them."""

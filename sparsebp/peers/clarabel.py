@@ -2,13 +2,13 @@
 
 import math
 import time
-from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
 from sparsebp.checks.cones.program import ConeProgram
 from sparsebp.model.problem import Problem
+from sparsebp.peers.answer import PeerAnswer
 
 CLARABEL = "clarabel"
 # An answer that is "almost" solved counts as optimal, and is then judged by its value.
@@ -22,17 +22,6 @@ _STATUSES = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class ClarabelAnswer:
-    """`seconds` counts Clarabel's set-up and solve, and not the making of its matrices."""
-
-    status: str
-    objective: float
-    iterations: int
-    seconds: float
-    solver_tol: float
-
-
 def why_no_clarabel() -> str | None:
     try:
         import clarabel  # noqa: F401
@@ -43,7 +32,7 @@ def why_no_clarabel() -> str | None:
 
 def run_clarabel(
     problem: Problem, time_limit: float | None, threads: int | None, tol: float | None = None
-) -> ClarabelAnswer:
+) -> PeerAnswer:
     import clarabel
 
     program, settings = ConeProgram(problem), clarabel.DefaultSettings()
@@ -66,7 +55,7 @@ def run_clarabel(
     value = (
         (-1.0 if problem.maximize else 1.0) * (found.obj_val + lp.offset) if status == "optimal" else math.nan
     )
-    return ClarabelAnswer(
+    return PeerAnswer(
         status=status,
         objective=value,
         iterations=found.iterations,

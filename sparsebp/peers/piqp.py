@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparsebp.model.problem import Problem
+from sparsebp.peers.answer import PeerAnswer
 from sparsebp.peers.disputes import Claim
 
 PIQP = "piqp"
@@ -21,14 +22,7 @@ _STATUSES = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class PiqpAnswer:
-    """`seconds` counts PIQP's set-up and solve, and not the making of its matrices."""
-
-    status: str
-    objective: float
-    iterations: int
-    seconds: float
-    solver_tol: float
+class PiqpAnswer(PeerAnswer):
     claim: Claim
 
 

@@ -16,6 +16,7 @@ from sparsebp.base.vectors import dot
 from sparsebp.checks.cones.cuts import as_kernel_matrix
 from sparsebp.linalg.gram import Gram
 from sparsebp.linalg.state import Breakdown, LinearAlgebra
+from sparsebp.linalg.varying import pattern_bytes
 from sparsebp.methods.linear.cones.algebra import Cones, multiply_into
 from sparsebp.methods.linear.cones.slacks import SlackCones
 from sparsebp.reductions.standard.conic import ConeForm
@@ -131,5 +132,4 @@ def _with_identity(A: Sparse, order: int) -> Sparse:
 
 
 def _layout(model: ConeForm) -> list[object]:
-    patterns = [part.tobytes() for M in (model.A, model.Q) if M is not None for part in (M.indptr, M.indices)]
-    return [model.free, model.A.rows, model.starts.tobytes(), *patterns]
+    return [model.free, model.A.rows, model.starts.tobytes(), *pattern_bytes(model.A, model.Q)]

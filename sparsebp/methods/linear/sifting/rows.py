@@ -55,7 +55,9 @@ class RowSifting(Sifting):
         model = self.model
         self._rows, self._slacks = _slacks(model)
         self._by_rows, working, count = model.A.transpose()[0], np.ones(model.A.rows, bool), 0
-        working[self._rows] = False
+        is_slack = np.zeros(model.c.size, bool)
+        working[self._rows], is_slack[self._slacks] = False, True
+        self._without_slacks = model.A.selected(~is_slack).transpose()[0]
         best = np.where(
             model.c > 0,
             model.lower,
@@ -100,9 +102,7 @@ class RowSifting(Sifting):
         return violations
 
     def _join(self, violations: Vector, working: Mask) -> None:
-        is_slack = np.zeros(self.model.c.size, bool)
-        is_slack[self._slacks] = True
-        mark_least(self.model.A.selected(~is_slack).transpose()[0], -violations, np.inf, _PER_COLUMN, working)
+        mark_least(self._without_slacks, -violations, np.inf, _PER_COLUMN, working)
 
     def _restricted(self, working: Mask) -> tuple[StandardForm, Mask]:
         model, columns = self.model, np.ones(self.model.c.size, bool)
