@@ -54,12 +54,14 @@ NOT_NUMERICAL = ("formats", "expressions", "presolve", "model", "_cython")
 
 def kernel(name: str, source: str) -> Extension:
     level = "-O2" if set(name.split(".")) & set(NOT_NUMERICAL) else "-O3"
+    # The factor has no compensated sums, and fused products double its speed.
+    flags = [flag.replace("=off", "=fast") for flag in FLAGS] if name.endswith("panel_ldl") else FLAGS
     return Extension(
         name,
         [source],
         include_dirs=[numpy.get_include()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-        extra_compile_args=[*FLAGS, level] if CHOOSES_LEVEL else FLAGS,
+        extra_compile_args=[*flags, level] if CHOOSES_LEVEL else flags,
     )
 
 

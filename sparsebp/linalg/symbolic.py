@@ -20,15 +20,16 @@ from sparsebp.linalg.cholesky.costs import divide
 from sparsebp.linalg.cholesky.elimination_tree import EliminationTree
 from sparsebp.linalg.cholesky.factor import Factor
 from sparsebp.linalg.cholesky.hybrid import HybridFactor
-from sparsebp.linalg.cholesky.memory import memory_is_capped
-from sparsebp.linalg.cholesky.scipy_blas import load_scipy_blas
+from sparsebp.linalg.cholesky.supernodal import SupernodalFactor
 from sparsebp.linalg.ordering import minimum_fill
 from sparsebp.linalg.state import LinearAlgebra
 
+# The paper's methods give CHOLMOD an indefinite matrix too if it has fewer flops, and so needs no supernodes.
+_SIMPLICIAL_FLOPS = 1e6
 # A definite matrix with fewer flops takes less time in our loop than the calls of CHOLMOD do.
 _FEW_FLOPS = 4e5
 # Trailing columns with fewer flops do not repay the set-up of the supernodal LDLᵀ.
-_LEAST_TRAILING_FLOPS = 1e6
+_LEAST_TRAILING_FLOPS = 1.5e5
 # A thread must have this much to do in a solve with the leading columns,
 # or in a factorization of the trailing ones.
 _THREAD_SOLVE_WORK, _THREAD_FACTOR_WORK = 4e4, 1e6
@@ -58,7 +59,7 @@ class SymbolicAnalysis:
         self.tree = EliminationTree(
             lower, minimum_fill(lower, None, algebra.check_time) if order is None else order
         )
-        whole = whole and (self.definite or self.tree.flops < _LEAST_TRAILING_FLOPS)
+        whole = whole and (self.definite or self.tree.flops < _SIMPLICIAL_FLOPS)
         self.undivided = whole or algebra.factor != "auto"
         self._in_cholmod = whole or (self._in_cholmod and (self.undivided or self.tree.flops > _FEW_FLOPS))
         self._divide()
@@ -106,8 +107,4 @@ class SymbolicAnalysis:
         signs = None if self._positive is None else np.where(unknowns < self._positive, 1.0, -1.0)
         threads = self._algebra.threads_for(self._trailing.factor / _THREAD_FACTOR_WORK)
         tree = place[self.tree.parents[self._marks]], self.tree.counts[self._marks]
-        load_scipy_blas()
-        from sparsebp.linalg.cholesky.supernodal import SupernodalFactor
-
-        # Each thread would map a buffer of the BLAS, which cannot be done safely near a cap.
-        return SupernodalFactor(schur, *tree, signs, 1 if memory_is_capped() else threads)
+        return SupernodalFactor(schur, *tree, signs, threads)

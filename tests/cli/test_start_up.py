@@ -66,18 +66,6 @@ assert 0 <= np.random.default_rng(0).random() < 1
 """)
 
 
-def test_scipy_linalg_is_whole_after_its_blas_was_loaded_alone(python):
-    python("""
-import sys
-from sparsebp.linalg.cholesky.scipy_blas import load_scipy_blas
-load_scipy_blas()
-assert "sparsebp.linalg.cholesky.panel_ldl" in sys.modules and "scipy.linalg" not in sys.modules
-import scipy.linalg, scipy.linalg.cython_blas
-assert "dgemm" in scipy.linalg.cython_blas.__pyx_capi__
-assert scipy.linalg.solve([[2.0]], [6.0]) == [3.0]
-""")
-
-
 def test_a_binding_that_loads_during_a_solve_starts_no_threads(python):
     if backend().name != "scikit-sparse":
         pytest.skip("only scikit-sparse is loaded late")

@@ -10,12 +10,14 @@ from sparsebp.linalg.cholesky.leading_pattern cimport WIDEST
 
 start_numpy()
 
-# A column with more entries gains from the BLAS, and the list of its updates would take too much memory.
+# A column with more entries gains from dense blocks, and the list of its updates would take too much memory.
 cdef int LONGEST_LEADING = 48
 # To factor a leading column: for itself, for each flop, and for each entry of a supernode's update.
 cdef double LEADING_COLUMN = 12, LEADING_FLOP = 0.12, LEADING_UPDATE = 0.6
-# The same for trailing columns, whose fixed cost is that of a supernode.
+# The same for trailing columns in CHOLMOD, whose fixed cost is that of a supernode.
 cdef double SUPERNODE = 1500, BLAS_FLOP = 0.04, TRAILING_UPDATE = 0.6, TRAILING_ENTRY = 3
+# Our own supernodes take this share of those times, and of those for a solve.
+cdef double OWN_SHARE = 0.7
 # The same for CHOLMOD's factor without supernodes.
 cdef double SIMPLICIAL_COLUMN = 30, SIMPLICIAL_FLOP = 0.45
 # To solve: for each entry of L in a short and in a long column, for each column, and for each supernode.
@@ -43,10 +45,10 @@ cdef class Cost:
         return other
 
 
-def divide(EliminationTree tree, bint last_block, double longest_leading=LONGEST_LEADING):
+def divide(EliminationTree tree, bint in_cholmod, double longest_leading=LONGEST_LEADING):
     """The marks of the trailing columns, and the costs of the leading and of the trailing ones.
 
-    Trailing are the long columns, their ancestors and, if `last_block`, the dense block that ends the factor.
+    Trailing are the long columns, their ancestors and, for CHOLMOD, the dense block that ends the factor.
     """
     cdef int n = tree.size, j, width = 0
     cdef unsigned char* marked
@@ -55,7 +57,7 @@ def divide(EliminationTree tree, bint last_block, double longest_leading=LONGEST
     marks = new_marks(n + 1, &marked)
     for j in range(n):
         count = tree.count[j]
-        marked[j] |= count > longest_leading or (last_block and count == n - j)
+        marked[j] |= count > longest_leading or (in_cholmod and count == n - j)
         marked[tree.parent[j]] |= marked[j]
         cost = trailing if marked[j] else leading
         cost.columns, cost.entries, cost.flops = cost.columns + 1, cost.entries + count, cost.flops + count * count
@@ -74,6 +76,8 @@ def divide(EliminationTree tree, bint last_block, double longest_leading=LONGEST
         if update and count < n - j:
             cost.factor += SUPERNODE + TRAILING_UPDATE * update
             cost.solve += SOLVE_SUPERNODE
+    if not in_cholmod:
+        trailing.factor, trailing.solve = OWN_SHARE * trailing.factor, OWN_SHARE * trailing.solve
     return marks[:n], leading, trailing
 
 

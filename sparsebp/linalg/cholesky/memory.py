@@ -6,9 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from sparsebp.base.cores import allowed_cores
 from sparsebp.base.sparse import Sparse
-from sparsebp.base.threads import in_turn, rescan
+from sparsebp.base.threads import in_turn
 from sparsebp.linalg.cholesky.backends import Backend
 
 # OpenBLAS maps 128 MB for each thread.
@@ -51,13 +50,3 @@ def claim_blas_buffers(backend: Backend, threads: int) -> None:
     dense = backend(dense_trial_matrix(), True, True)
     np.empty(threads * BLAS_BUFFER, np.uint8)
     in_turn(threads, dense.factorize)
-
-
-def claim_scipy_blas_buffers() -> None:
-    """The same for SciPy's BLAS, with one thread. As it loads, it maps one more buffer for each core."""
-    buffers = 1 if "scipy.linalg.blas" in sys.modules else 1 + allowed_cores()
-    np.empty(buffers * BLAS_BUFFER, np.uint8)
-    from scipy.linalg.blas import dgemm
-
-    rescan()
-    dgemm(1.0, *np.ones((2, _TRIAL_ORDER, _TRIAL_ORDER)))

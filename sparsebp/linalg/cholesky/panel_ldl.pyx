@@ -1,26 +1,31 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The loops of `supernodal.py`: a left-looking LDLᵀ by panels, on SciPy's BLAS and without the GIL.
+"""The loops of `supernodal.py`: a left-looking LDLᵀ by panels, without the GIL.
 
-A panel is stored by columns, with its diagonal block on top. That block holds L below the diagonal, D on it,
-and nothing of use above it.
+A panel is stored by rows, with its diagonal block on top. That block holds L below the diagonal, and nothing
+of use on or above it. The arithmetic is in `tiles.h`.
 """
 
 cimport cython
-from libc.string cimport memset
-from scipy.linalg.cython_blas cimport dgemm, dgemv, dtrsv
+from libc.string cimport memcpy, memset
 
-from sparsebp.base.pointers cimport integers, new_integers, new_reals, reals, start_numpy
+from sparsebp.base.pointers cimport integers, new_integers, new_offsets, new_reals, reals, start_numpy, zero_reals
 from sparsebp.base.sparse cimport Sparse
-from sparsebp.linalg.cholesky.panels cimport Panels
+from sparsebp.linalg.cholesky.panels cimport WIDEST, Panels
 from sparsebp.linalg.cholesky.supernodes cimport length_of, width_of
 
 start_numpy()
 
+cdef extern from "tiles.h" nogil:
+    enum:
+        LANES, TILE_ROWS, TILE_VECTORS, TILE_COLUMNS
+    void subtract_product(const double*, Py_ssize_t, int, int, const double*, const int*, int, double**)
+    void substitute(const double*, Py_ssize_t, const double*, int, int, int, double**)
+    void subtract_rows(const double*, Py_ssize_t, int, int, const double*, const int*, double*)
+    void subtract_columns(const double*, Py_ssize_t, int, int, double*, const int*, const double*)
+
 cdef enum:
-    # Up to this many columns, plain loops cost less than a call of the BLAS.
-    NARROW = 2
-    # A scattered update is formed in this many rows at a time, so that it stays in the cache.
-    STRIP = 384
+    # The rows of an update are taken this many at a time, so that they stay in the first cache.
+    STRIP = 32
 
 
 @cython.final
@@ -28,16 +33,20 @@ cdef class Workspace:
     """One thread's scratch space."""
 
     cdef object held
-    # By row of the matrix, its place in the current panel; and those places for the rows of one update.
-    cdef int *place, *relative
-    cdef double *scaled, *product
+    # By row of the matrix, its place in the current panel.
+    cdef int* place
+    # Where each row of an update goes. Those that only fill up the last tile go to `spare`.
+    cdef double **out, *spare
+    # D L_Jᵀ of an update, in groups of TILE_COLUMNS columns.
+    cdef double* packed
 
     def __init__(self, Panels panels):
         self.held = (
-            new_integers(panels.size, &self.place), new_integers(panels.tallest, &self.relative),
-            new_reals(panels.widest * panels.widest, &self.scaled),
-            new_reals(max(STRIP * panels.widest, panels.tallest), &self.product),
+            new_integers(panels.size, &self.place), new_offsets(panels.tallest + TILE_ROWS, <Py_ssize_t**> &self.out),
+            zero_reals(WIDEST + LANES, &self.spare),
+            new_reals(panels.widest * (panels.widest + TILE_COLUMNS) + LANES, &self.packed),
         )
+        self.packed = _aligned(self.packed)
 
 
 @cython.final
@@ -47,10 +56,16 @@ cdef class PanelLDL:
     cdef Panels panels
     cdef object held
     cdef double *value, *pivot
+    # 0, 1, 2 and so on.
+    cdef int ascending[WIDEST]
 
     def __init__(self, Sparse lower, Panels panels):
-        self.lower, self.panels = lower, panels
-        self.held, self.pivots = new_reals(panels.offset[panels.count], &self.value), new_reals(panels.size, &self.pivot)
+        cdef int j
+        self.lower, self.panels, self.pivots = lower, panels, new_reals(panels.size, &self.pivot)
+        self.held = zero_reals(panels.offset[panels.count] + TILE_ROWS * (WIDEST + LANES), &self.value)
+        self.value = _aligned(self.value)
+        for j in range(WIDEST):
+            self.ascending[j] = j
 
     def factor(self, int begin, int end, Workspace work, await_panel=None):
         """Compute these panels. `await_panel` is called before an earlier one is read, and returns the end of
@@ -69,161 +84,176 @@ cdef class PanelLDL:
                         with gil:
                             ready = await_panel(source)
                     self._update(panels, s, source, panels.update_place[q], work)
-                _factor_block(
-                    self.value + panels.offset[s], self._height(s), self._height(s), width_of(panels, s),
-                    self.pivot + panels.first[s], work.scaled,
-                )
-
-    cdef inline int _height(self, int s) noexcept nogil:
-        return width_of(self.panels, s) + length_of(self.panels, s)
+                self._factor_panel(panels, s, work)
 
     cdef void _load(self, Panels panels, int s, Workspace work) noexcept nogil:
         """Copy the matrix's entries into a panel."""
-        cdef int first = panels.first[s], width = width_of(panels, s), j, p
-        cdef Py_ssize_t height = self._height(s)
-        cdef double* column = self.value + panels.offset[s]
+        cdef int first = panels.first[s], j, p
+        cdef Py_ssize_t width = width_of(panels, s)
+        cdef double* block = self.value + panels.offset[s]
+        cdef const int *index = self.lower.index, *start = self.lower.start, *place = work.place
+        cdef const double* given = self.lower.value
         for j in range(width):
             work.place[first + j] = j
         for p in range(length_of(panels, s)):
             work.place[panels.rows[panels.row_start[s] + p]] = width + p
-        for j in range(first, first + width):
-            memset(column, 0, sizeof(double) * height)
-            for p in range(self.lower.start[j], self.lower.start[j + 1]):
-                column[work.place[self.lower.index[p]]] = self.lower.value[p]
-            column += height
+        memset(block, 0, sizeof(double) * (panels.offset[s + 1] - panels.offset[s]))
+        for j in range(width):
+            for p in range(start[first + j], start[first + j + 1]):
+                block[place[index[p]] * width + j] = given[p]
 
     cdef void _update(self, Panels panels, int s, int source, int place, Workspace work) noexcept nogil:
-        """Subtract L D L_Jᵀ of the panel `source` from the panel s, whose columns J begin at rows[place]."""
-        cdef int rows = panels.row_start[source + 1] - place, width = width_of(panels, source), columns = 0
-        cdef int stride = self._height(source), i, j, t, strip, top
-        cdef Py_ssize_t height = self._height(s)
-        cdef const int* row = panels.rows + place
-        cdef double *L = self.value + panels.offset[source] + stride - rows, *block = self.value + panels.offset[s]
-        cdef int* relative = work.relative
-        for i in range(rows):
-            relative[i] = work.place[row[i]]
-        while columns < rows and row[columns] < panels.first[s + 1]:
-            columns += 1
-        _scale(L, stride, columns, width, self.pivot + panels.first[source], work.scaled)
-        if relative[rows - 1] - relative[0] == rows - 1:
-            _subtract_product(L, stride, work.scaled, rows, columns, width, block + relative[0] * (height + 1), height, 1)
-        elif width <= NARROW:
-            for j in range(columns):
-                _scatter_narrow(L + j, stride, work.scaled + j, columns, width, relative + j, rows - j, block + relative[j] * height)
-        else:
-            top = 0
-            while top < rows:
-                strip = min(STRIP, rows - top)
-                _subtract_product(L + top, stride, work.scaled, strip, columns, width, work.product, strip, 0)
-                for j in range(columns):
-                    i = max(j - top, 0)
-                    _scatter(work.product + j * strip + i, relative + top + i, strip - i, block + relative[j] * height)
-                top += strip
+        """Subtract L D L_Jᵀ of the panel `source` from the panel s, whose columns J begin at rows[place].
 
-    def forward(self, y_, listed, Workspace work):
+        J is covered by runs of LANES neighbouring columns, with zeros for those that are not in it.
+        """
+        cdef int rows = panels.row_start[source + 1] - place, first = panels.first[s], end = panels.first[s + 1]
+        cdef Py_ssize_t depth = width_of(panels, source), width = end - first, i, k
+        cdef const int *row = panels.rows + place, *place_of = work.place
+        cdef const double* L = self.value + panels.offset[source] + (depth + place - panels.row_start[source]) * depth
+        cdef const double* pivot = self.pivot + panels.first[source]
+        cdef double *block = self.value + panels.offset[s], *group = NULL, *lane
+        cdef double** out = work.out
+        # For each run, its first column; and its first row of L, above which the update is not needed.
+        cdef int column[WIDEST]
+        cdef int top[WIDEST]
+        cdef int runs = 0, j = 0, run, strip = 0, begin
+        for i in range(rows):
+            out[i] = block + place_of[row[i]] * width
+        for i in range(TILE_ROWS):
+            out[rows + i] = work.spare
+        while j < rows and row[j] < end:
+            if runs == 0 or row[j] - first >= column[runs - 1] + LANES:
+                if runs % TILE_VECTORS == 0:
+                    group = work.packed + runs * LANES * depth
+                    memset(group, 0, sizeof(double) * TILE_COLUMNS * depth)
+                column[runs], top[runs], runs = row[j] - first, j - j % TILE_ROWS, runs + 1
+            lane = group + (runs - 1) % TILE_VECTORS * LANES + row[j] - first - column[runs - 1]
+            for k in range(depth):
+                lane[k * TILE_COLUMNS] = L[j * depth + k] * pivot[k]
+            j += 1
+        while strip < rows:
+            end, run = rows if runs <= TILE_VECTORS else min(strip + STRIP, rows), 0
+            while run < runs and top[run] < end:
+                begin = max(strip, top[run])
+                subtract_product(
+                    L + begin * depth, depth, end - begin, depth, work.packed + run * LANES * depth, column + run,
+                    min(runs - run, TILE_VECTORS), out + begin,
+                )
+                run += TILE_VECTORS
+            strip = end
+
+    cdef void _factor_panel(self, Panels panels, int s, Workspace work) noexcept nogil:
+        """By groups of TILE_COLUMNS columns: subtract the product of the earlier ones, and solve with the triangle."""
+        cdef Py_ssize_t width = width_of(panels, s), height = width + length_of(panels, s), i, j, k
+        cdef double *block = self.value + panels.offset[s], *pivot = self.pivot + panels.first[s], *group
+        cdef double inverse[WIDEST]
+        cdef int first = 0, strip = width, count
+        for i in range(height + TILE_ROWS):
+            work.out[i] = block + i * width if i < width else work.spare
+        while first < width:
+            count, group = min(TILE_COLUMNS, width - first), work.packed + first * width
+            for j in range(TILE_COLUMNS):
+                for k in range(first):
+                    group[k * TILE_COLUMNS + j] = block[(first + j) * width + k] * pivot[k] if j < count else 0
+            _subtract_earlier(block, width, first, first, width, work)
+            _factor_triangle(block + first * (width + 1), width, count, pivot + first, inverse + first)
+            _solve_rows(block, width, inverse, first, first + count, width, work)
+            first += count
+        for i in range(width, height):
+            work.out[i] = block + i * width
+        while strip < height:
+            count, first = height - strip if width <= TILE_COLUMNS else min(STRIP, height - strip), 0
+            while first < width:
+                _subtract_earlier(block, width, first, strip, strip + count, work)
+                _solve_rows(block, width, inverse, first, strip, strip + count, work)
+                first += TILE_COLUMNS
+            strip += count
+
+    def forward(self, y_, listed):
         """Apply the listed panels' share of D⁻¹L⁻¹ to y, in place."""
         cdef Panels panels = self.panels
-        cdef double *y = reals(y_, panels.size), *block, *own
-        cdef const int *row, *panel = integers(listed, len(listed))
-        cdef int k, count = len(listed), s, i, t, width, length, height, one = 1
-        cdef double minus = -1, zero = 0
+        cdef double *y = reals(y_, panels.size), *own, *block
+        cdef const int* panel = integers(listed, len(listed))
+        cdef Py_ssize_t k, count = len(listed), s, i, t, first, width
+        cdef double x[WIDEST + LANES]
         with nogil:
             for k in range(count):
                 s = panel[k]
-                block, own, row = self.value + panels.offset[s], y + panels.first[s], panels.rows + panels.row_start[s]
-                width, length, height = width_of(panels, s), length_of(panels, s), self._height(s)
-                if width <= NARROW:
-                    own[width - 1] -= block[1] * own[0] if width == 2 else 0
-                    for t in range(width):
-                        for i in range(length):
-                            y[row[i]] -= block[t * height + width + i] * own[t]
-                else:
-                    dtrsv("L", "N", "U", &width, block, &height, own, &one)
-                    if length:
-                        dgemv("N", &length, &width, &minus, block + width, &height, own, &one, &zero, work.product, &one)
-                        _scatter(work.product, row, length, y)
-                for t in range(width):
-                    own[t] /= self.pivot[panels.first[s] + t]
+                block, own, width = self.value + panels.offset[s], y + panels.first[s], width_of(panels, s)
+                for i in range(width):
+                    first = i - i % LANES
+                    if i == first and i:
+                        subtract_rows(block + i * width, width, min(LANES, width - i), i, x, self.ascending, own + i)
+                    x[i] = own[i]
+                    for t in range(first, i):
+                        x[i] -= block[i * width + t] * x[t]
+                    own[i] = x[i] / self.pivot[panels.first[s] + i]
+                memset(x + width, 0, sizeof(double) * LANES)
+                subtract_rows(
+                    block + width * width, width, length_of(panels, s), width, x, panels.rows + panels.row_start[s], y
+                )
 
-    def backward(self, y_, listed, Workspace work):
+    def backward(self, y_, listed):
         """Apply the listed panels' share of L⁻ᵀ to y, in place."""
         cdef Panels panels = self.panels
-        cdef double *y = reals(y_, panels.size), *block, *own
-        cdef const int *row, *panel = integers(listed, len(listed))
-        cdef int k, count = len(listed), s, i, width, length, height, one = 1
-        cdef double minus = -1, plus = 1
+        cdef double *y = reals(y_, panels.size), *own, *block
+        cdef const int* panel = integers(listed, len(listed))
+        cdef Py_ssize_t k, count = len(listed), s, i, t, first, width
+        cdef double x[WIDEST + LANES]
         with nogil:
             for k in range(count - 1, -1, -1):
                 s = panel[k]
-                block, own, row = self.value + panels.offset[s], y + panels.first[s], panels.rows + panels.row_start[s]
-                width, length, height = width_of(panels, s), length_of(panels, s), self._height(s)
-                for i in range(length):
-                    work.product[i] = y[row[i]]
-                if length:
-                    dgemv("T", &length, &width, &minus, block + width, &height, work.product, &one, &plus, own, &one)
-                if width > 1:
-                    dtrsv("L", "T", "U", &width, block, &height, own, &one)
+                block, own, width = self.value + panels.offset[s], y + panels.first[s], width_of(panels, s)
+                memcpy(x, own, sizeof(double) * width)
+                memset(x + width, 0, sizeof(double) * LANES)
+                subtract_columns(
+                    block + width * width, width, length_of(panels, s), width, x, panels.rows + panels.row_start[s], y
+                )
+                for i in range(width - 1, -1, -1):
+                    own[i], first = x[i], i - i % LANES
+                    for t in range(first, i):
+                        x[t] -= block[i * width + t] * own[i]
+                    if i == first and i:
+                        subtract_columns(block + i * width, width, min(LANES, width - i), i, x, self.ascending, own + i)
 
 
-cdef void _factor_block(double* block, int stride, int rows, int width, double* pivot, double* scaled) noexcept nogil:
-    """LDLᵀ of a dense trapezoid, by halves: factor the left one, update the right one, and factor that."""
-    cdef int i, half = (width + 1) // 2
-    cdef double inverse
-    cdef double* right = block + half * (<Py_ssize_t> stride + 1)
-    if width == 1:
-        pivot[0], inverse = block[0], 1 / block[0]
-        for i in range(1, rows):
-            block[i] *= inverse
-        return
-    _factor_block(block, stride, rows, half, pivot, scaled)
-    _scale(block + half, stride, width - half, half, pivot, scaled)
-    _subtract_product(block + half, stride, scaled, rows - half, width - half, half, right, stride, 1)
-    _factor_block(right, stride, rows - half, width - half, pivot + half, scaled)
+cdef inline double* _aligned(double* address) noexcept:
+    """The first place from here on at which a vector lies within one cache line."""
+    return address + (LANES - <size_t> address // sizeof(double) % LANES) % LANES
 
 
-cdef inline void _scale(
-    const double* L, Py_ssize_t stride, int rows, int width, const double* pivot, double* scaled
+cdef inline void _subtract_earlier(
+    const double* block, Py_ssize_t width, int first, int begin, int end, Workspace work
 ) noexcept nogil:
-    """scaled = L D, for the first rows of L."""
-    cdef Py_ssize_t i, t
-    for t in range(width):
-        for i in range(rows):
-            scaled[t * rows + i] = L[t * stride + i] * pivot[t]
+    """In these rows, update the group of columns that begins at `first` with the columns before it."""
+    cdef int column[TILE_VECTORS]
+    cdef int v, vectors = min(TILE_VECTORS, (width - first + LANES - 1) // LANES)
+    for v in range(vectors):
+        column[v] = first + v * LANES
+    if first:
+        subtract_product(
+            block + begin * width, width, end - begin, first, work.packed + first * width, column, vectors,
+            work.out + begin,
+        )
 
 
-cdef inline void _subtract_product(
-    double* L, int stride, double* scaled, int rows, int columns, int width, double* out, int out_stride, double keep
+cdef inline void _solve_rows(
+    const double* block, Py_ssize_t width, const double* inverse, int first, int begin, int end, Workspace work
 ) noexcept nogil:
-    """out = keep·out - L scaledᵀ."""
-    cdef double minus = -1, a, b
-    cdef const double* second = L + (width - 1) * <Py_ssize_t> stride
-    cdef Py_ssize_t i, j
-    if width > NARROW or not keep:
-        dgemm("N", "T", &rows, &columns, &width, &minus, L, &stride, scaled, &columns, &keep, out, &out_stride)
-        return
-    for j in range(columns):
-        a, b = scaled[j], scaled[columns + j] if width == 2 else 0
-        for i in range(j, rows):
-            out[j * out_stride + i] -= L[i] * a + second[i] * b
+    cdef int count = min(TILE_COLUMNS, width - first)
+    substitute(block + first * (width + 1), width, inverse + first, first, count, end - begin, work.out + begin)
 
 
-cdef inline void _scatter(const double* values, const int* place, Py_ssize_t size, double* out) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(size):
-        out[place[i]] += values[i]
-
-
-cdef inline void _scatter_narrow(
-    const double* L, Py_ssize_t stride, const double* scaled, Py_ssize_t columns, int width, const int* place,
-    Py_ssize_t size, double* out,
-) noexcept nogil:
-    """One column of an update from one or two columns of L."""
-    cdef double a = scaled[0], b
-    cdef Py_ssize_t i
-    if width == 1:
-        for i in range(size):
-            out[place[i]] -= L[i] * a
-        return
-    b = scaled[columns]
-    for i in range(size):
-        out[place[i]] -= L[i] * a + L[stride + i] * b
+cdef inline void _factor_triangle(double* block, Py_ssize_t stride, int size, double* pivot, double* inverse) noexcept nogil:
+    cdef double scaled[TILE_COLUMNS]
+    cdef double entry
+    cdef Py_ssize_t i, j, k
+    for j in range(size):
+        pivot[j] = block[j * stride + j]
+        inverse[j] = 1 / pivot[j]
+        for i in range(j + 1, size):
+            scaled[i] = block[i * stride + j]
+            block[i * stride + j] = entry = scaled[i] * inverse[j]
+            for k in range(j + 1, i + 1):
+                block[i * stride + k] -= entry * scaled[k]

@@ -1,6 +1,10 @@
 from sparsebp.base.sparse cimport Sparse
 from sparsebp.linalg.cholesky.supernodes cimport Supernodes
 
+# Wider panels would not fit the cache, waste more above the diagonal, and leave threads less to share.
+cdef enum:
+    WIDEST = 120
+
 
 cdef class Panels(Supernodes):
     # The updates of panel s begin at update_start[s]. Each has a source panel, and a first place in `rows`.

@@ -8,11 +8,11 @@ from sparsebp.linalg.cholesky.supernodes cimport length_of, width_of
 
 start_numpy()
 
-# Wider panels gain little in the BLAS, waste more above the diagonal, and leave threads less to share.
-cdef int WIDEST = 128
-# In flops of the BLAS: an entry of an update that is scattered, a stored zero (mostly in the solves), and
-# the calls that one more supernode makes. Chosen by trial.
-cdef double SCATTER_COST = 20, ZERO_COST = 120, SUPERNODE_COST = 30_000
+# A panel's values begin at a multiple of this, and at least one less is left free after them. See `tiles.h`.
+cdef int LANES = 4
+# In flops: an entry of an update that is scattered, a stored zero (mostly in the solves), and the set-up of one
+# more supernode. Chosen by trial.
+cdef double SCATTER_COST = 20, ZERO_COST = 120, SUPERNODE_COST = 10_000
 
 
 cdef class Panels(Supernodes):
@@ -26,13 +26,14 @@ cdef class Panels(Supernodes):
         """A panel's rows are the later columns of its supernode, and then the supernode's rows."""
         cdef int s, t, p, j, piece, pieces, width, count = 0
         cdef int *first, *length
+        cdef Py_ssize_t entries
         scratch = new_integers(whole.size + 1, &first), new_integers(whole.size, &length)
         first[0] = 0
         for s in range(whole.count):
             width = width_of(whole, s)
             pieces = (width + WIDEST - 1) // WIDEST
             for piece in range(pieces):
-                first[count + 1] = whole.first[s] + <long long> width * (piece + 1) // pieces
+                first[count + 1] = whole.first[s + 1] - (pieces - 1 - piece) * WIDEST
                 length[count] = whole.first[s + 1] - first[count + 1] + length_of(whole, s)
                 count += 1
         self.lay_out(whole.size, count, first, length)
@@ -45,6 +46,8 @@ cdef class Panels(Supernodes):
             memcpy(self.rows + p, whole.rows + whole.row_start[s], sizeof(int) * length_of(whole, s))
             self.widest = max(self.widest, width_of(self, t))
             self.tallest = max(self.tallest, width_of(self, t) + length[t])
+            entries = <Py_ssize_t> width_of(self, t) * (width_of(self, t) + length[t])
+            self.offset[t + 1] = self.offset[t] + (entries + 2 * LANES - 2) // LANES * LANES
 
     cdef _list_updates(self):
         """A panel updates the owner of each of its rows. Each list ascends, which fixes the order of the sums."""

@@ -1,7 +1,7 @@
 """A supernodal LDLᵀ with pivots of either sign, which CHOLMOD does not offer.
 
 It is left-looking, as Ng and Peyton's (1993), and does not pivot: a quasi-definite matrix has such a factor
-in any order (Vanderbei, 1995). Supernodes are cut into panels, and nearly all flops are in `dgemm`.
+in any order (Vanderbei, 1995). Supernodes are cut into panels, and nearly all flops are in `tiles.h`.
 
 Threads take runs of panels in order. A run is either whole small subtrees, which wait for nothing, or one
 panel above those, which waits for each descendant only as it needs it. Every panel sums its updates in a
@@ -84,16 +84,16 @@ class SupernodalFactor:
         y = rhs.copy()
         if self._runs:
             y = self._forward_in_subtrees(y)
-        self._ldl.forward(y, self._above, self._work[0])
-        self._ldl.backward(y, self._above, self._work[0])
+        self._ldl.forward(y, self._above)
+        self._ldl.backward(y, self._above)
         if self._runs:
-            in_parallel(lambda k: self._ldl.backward(y, self._shares[k], self._work[k]), len(self._work))
+            in_parallel(lambda k: self._ldl.backward(y, self._shares[k]), len(self._work))
         return y
 
     def _forward_in_subtrees(self, y: Vector) -> Vector:
         """Each thread sums its updates of the panels above the subtrees in a vector of its own."""
         vectors = [np.where(self._column_thread == k, y, 0.0) for k in range(len(self._work))]
-        in_parallel(lambda k: self._ldl.forward(vectors[k], self._shares[k], self._work[k]), len(vectors))
+        in_parallel(lambda k: self._ldl.forward(vectors[k], self._shares[k]), len(vectors))
         return sum(vectors[1:], vectors[0])
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 import sparsebp
-from sparsebp.linalg.cholesky.scipy_blas import load_scipy_blas
 from sparsebp.model.nonlinear import as_nonlinear
 from sparsebp.model.options import METHODS
 from sparsebp.model.problem import Problem, rebuilt
@@ -20,15 +19,12 @@ from sparsebp.sweep.solvers import NLP_SOLVERS
 _REHEARSALS = 8
 # A few iterations reach all of a method's code, and the toy's answer is not needed.
 _TOY_ITERATIONS, _TOY_NLP_ITERATIONS = 20, 3
-# Our solver imports these only for a model that needs them, which the toy does not.
-_LOADED_ON_DEMAND = ("pymetis", "sparsebp.linalg.cholesky.supernodal")
 
 
 def load_everything(toy: Path, nonlinear: bool) -> None:
     """Write the toy and import what the runs need. No thread is started: it would not survive a fork."""
-    load_scipy_blas()
-    for module in _LOADED_ON_DEMAND:
-        import_module(module)
+    # Our solver imports it only for a model that needs it, which the toy does not.
+    import_module("pymetis")
     random = np.random.default_rng(0)
     A = random.uniform(1, 2, (12, 24)) * (random.random((12, 24)) < 0.5)
     sparsebp.write(sparsebp.Problem(random.uniform(1, 2, 24), A, A.sum(axis=1), A.sum(axis=1)), toy)
