@@ -113,11 +113,18 @@ def as_matrix(name: str, values: Any, columns: int) -> sp.csc_array:
 
 def as_sparse(name: str, values: Any, columns: int) -> Sparse:
     """As `as_matrix`, for the kernels. It is a copy, since a callback could edit the user's arrays."""
-    is_csc = isinstance(values, sp.csc_array | sp.csc_matrix) and values.shape[1] == columns
+    is_csc = isinstance(values, Sparse) or isinstance(values, sp.csc_array | sp.csc_matrix)  # noqa: SIM101
     if is_csc and (copy := _plain_sparse(values, values.shape[0], columns)) is not None:
         return copy
-    matrix = as_matrix(name, values, columns)
+    matrix = as_matrix(name, values.as_scipy() if isinstance(values, Sparse) else values, columns)
     return Sparse(matrix.shape[0], matrix.indptr, matrix.indices, matrix.data)
+
+
+def without_zeros(M: Sparse, kept: Mask | None = None) -> Sparse:
+    """A copy with only the entries that are not 0, and are marked if there are marks."""
+    kept = M.data != 0 if kept is None else kept & (M.data != 0)
+    starts = M.indptr - np.searchsorted(np.flatnonzero(~kept), M.indptr).astype(np.int32)
+    return Sparse(M.rows, starts, M.indices[kept], M.data[kept])
 
 
 def as_entries(

@@ -26,6 +26,10 @@ cdef class Sparse:
         self.value = reals(data, len(data))
         self.nnz = self.start[self.columns]
 
+    @property
+    def shape(self):
+        return self.rows, self.columns
+
     cpdef entry_columns(self):
         """Each entry's column. One flat loop beats many short ones, whose ends the processor cannot guess."""
         cdef int* column

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparsebp.model.nonlinear import NonlinearProblem
-    from sparsebp.model.problem import Problem
+    from sparsebp.model.problem import Problem, matrix_of
     from sparsebp.model.result import Result
     from sparsebp.peers.cross_check import CrossCheck
 
@@ -128,7 +128,7 @@ def _model(problem: Problem | NonlinearProblem) -> dict[str, Any]:
 
     rows, columns = shape = problem.row_lower.size, problem.lower.size
     if hasattr(problem, "A"):
-        nonzeros = problem.A.nnz
+        nonzeros = matrix_of(problem, "A").nnz
     else:
         compiled = compiled_owner(problem.jacobian, "jacobian", shape)
         nonzeros = compiled and compiled.sparse_jacobian(problem.x0).nnz

@@ -65,6 +65,18 @@ class BaseProblem:
         self.warnings = tuple(warnings)
 
 
+class _OnFirstUse:
+    """A reader's matrix becomes SciPy's only when it is asked for: loading that outlasts a small solve."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, problem: "Problem | None", owner: type) -> Any:
+        if problem is None or self._name not in problem._as_read:
+            return None
+        return vars(problem).setdefault(self._name, problem._as_read[self._name].as_scipy())
+
+
 class Problem(BaseProblem):
     """A linear, quadratic or second-order cone program.
 
@@ -92,8 +104,10 @@ class Problem(BaseProblem):
         warnings: The remarks of the reader, for a model that came from a file.
     """
 
+    A: Any = _OnFirstUse()
+    _as_read: Mapping[str, Sparse] = MappingProxyType({})
     # Problems that were pickled without these are LPs.
-    Q: Any = None
+    Q: Any = _OnFirstUse()
     quadratic_rows: Mapping[int, Any] = MappingProxyType({})
     cones: Sequence[Cone] = ()
     # The numbers of its file that have 16 digits or more, as they were written.
@@ -120,22 +134,30 @@ class Problem(BaseProblem):
         warnings: Sequence[str] = (),
     ) -> None:
         self.c = as_vector("c", c)
-        self.A = as_matrix("A", A, self.c.size)
+        self._as_read = {}
+        if isinstance(A, Sparse):
+            self._as_read["A"] = as_sparse("A", A, self.c.size)
+        else:
+            self.A = as_matrix("A", A, self.c.size)
         curvature = as_symmetric("Q", Q, self.c.size)
-        self.Q = None if curvature is None else curvature.as_scipy().copy()
+        if isinstance(Q, Sparse) and curvature is not None:
+            self._as_read["Q"] = curvature
+        else:
+            self.Q = None if curvature is None else curvature.as_scipy().copy()
+        shape = matrix_of(self, "A").shape
         self.quadratic_rows, self.cones = {}, []
         if quadratic_rows is not None and quadratic_rows != {}:
-            self.quadratic_rows = matrices_of(products_of(quadratic_rows, self.A.shape), self.c.size)
+            self.quadratic_rows = matrices_of(products_of(quadratic_rows, shape), self.c.size)
         if not (isinstance(cones, tuple | list) and not cones):
-            cone_table(cones, self.A.shape)
+            cone_table(cones, shape)
             self.cones = [_own_copy(cone) for cone in cones]
         self.offset = float(as_vector("offset", offset, 1)[0])
-        self._set_bounds(self.A.shape, row_lower, row_upper, lower, upper)
+        self._set_bounds(shape, row_lower, row_upper, lower, upper)
         self._set_labels(maximize, name, row_names, column_names, integer, warnings)
 
     @property
     def is_linear(self) -> bool:
-        return self.Q is None and self.has_linear_rows
+        return matrix_of(self, "Q") is None and self.has_linear_rows
 
     @property
     def has_linear_rows(self) -> bool:
@@ -149,6 +171,19 @@ class Problem(BaseProblem):
     def __repr__(self) -> str:
         rows, columns = self.A.shape
         return f"<Problem {self.name!r}: {rows} rows, {columns} columns, {self.A.nnz} nonzeros>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds SciPy's matrices."""
+        state = vars(self) | {"A": self.A, "Q": self.Q}
+        state.pop("_as_read", None)
+        return state
+
+
+def matrix_of(problem: Problem, name: str) -> Any:
+    """A or Q, as a `Sparse` if no one has asked for it since it was read."""
+    if name in vars(problem) or name not in problem._as_read:
+        return getattr(problem, name)
+    return problem._as_read[name]
 
 
 def _own_copy(cone: Cone) -> Cone:
@@ -253,11 +288,11 @@ def minimisation(problem: Problem) -> Minimisation:
 def linear_part(problem: Problem) -> Minimisation:
     """Likewise, without the rows' quadratic terms and the cones."""
     c = as_vector("c", problem.c)
-    A = as_sparse("A", problem.A, c.size)
+    A = as_sparse("A", matrix_of(problem, "A"), c.size)
     rows, columns = A.rows, A.columns
     require_labels(problem, rows, columns)
     sense = -1.0 if problem.maximize else 1.0
-    Q = as_symmetric("Q", problem.Q, columns)
+    Q = as_symmetric("Q", matrix_of(problem, "Q"), columns)
     return Minimisation(
         -c if problem.maximize else c,
         A,

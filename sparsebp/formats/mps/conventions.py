@@ -7,11 +7,11 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from sparsebp.base.arrays import INFINITE_BOUND, Mask, Vector
+from sparsebp.base.arrays import INFINITE_BOUND, Mask, Vector, without_zeros
 from sparsebp.base.errors import InputError
+from sparsebp.base.sparse import Sparse
 from sparsebp.formats.mps.quadratic import quadratic_parts
 from sparsebp.formats.mps.scanner import BOUND_TYPES, ROW_TYPES
 from sparsebp.formats.names import QUOTED
@@ -111,25 +111,24 @@ def _constant(rhs: Records) -> float:
     return 0.0 - rhs["value"].sum()
 
 
-def _coefficients(file: MpsFile) -> sp.csc_array:
+def _coefficients(file: MpsFile) -> Sparse:
     """All rows, with repeated entries added up."""
-    entries = file.sections["COLUMNS"]
-    shape = len(file.row_names), len(file.column_names)
-    matrix = sp.csc_array((entries["value"], (entries["index"], entries["group"])), shape=shape)
-    if matrix.nnz < entries.size:
-        repeated = np.ones(entries.size, dtype=bool)
-        position = entries["group"].astype(np.int64) * shape[0] + entries["index"]
-        repeated[np.unique(position, return_index=True)[1]] = False
-        file.warn("repeated coefficients are added up", entries[repeated], file.column_names, "group")
-    return matrix
+    entries, rows = file.sections["COLUMNS"], len(file.row_names)
+    positions = entries["group"].astype(np.int64) * rows + entries["index"]
+    order = np.argsort(positions, kind="stable")
+    positions, values = positions[order], entries["value"][order]
+    if not (is_first := np.diff(positions, prepend=-1) > 0).all():
+        file.warn("repeated coefficients are added up", entries[order[~is_first]], file.column_names, "group")
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = np.add.reduceat(values, np.flatnonzero(is_first))
+        positions, order = positions[is_first], order[is_first]
+    starts = np.searchsorted(positions, np.arange(len(file.column_names) + 1, dtype=np.int64) * rows)
+    return Sparse(rows, starts.astype(np.int32), entries["index"][order], values)
 
 
-def _keep_rows(matrix: sp.csc_array, keep: Mask) -> sp.csc_array:
-    kept = keep[matrix.indices]
-    new_index = np.cumsum(keep, dtype=np.int32) - 1
-    starts = matrix.indptr - np.searchsorted(np.flatnonzero(~kept), matrix.indptr).astype(matrix.indptr.dtype)
-    shape = np.count_nonzero(keep), matrix.shape[1]
-    return sp.csc_array((matrix.data[kept], new_index[matrix.indices[kept]], starts), shape=shape)
+def _keep_rows(matrix: Sparse, keep: Mask) -> Sparse:
+    matrix, new_index = without_zeros(matrix, keep[matrix.indices]), np.cumsum(keep, dtype=np.int32) - 1
+    return Sparse(np.count_nonzero(keep), matrix.indptr, new_index[matrix.indices], matrix.data)
 
 
 def _first_set(file: MpsFile, section: str) -> Records:

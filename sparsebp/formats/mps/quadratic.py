@@ -7,9 +7,9 @@ in xᵀQx.
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from sparsebp.base.errors import InputError
+from sparsebp.base.lazy import sp
 from sparsebp.formats.names import QUOTED
 from sparsebp.model.cones import Cone
 
@@ -40,7 +40,7 @@ def quadratic_parts(file: "MpsFile", objective: int) -> dict[str, Any]:
     }
 
 
-def _hessian(file: "MpsFile", section: "Quadratic") -> sp.coo_array:
+def _hessian(file: "MpsFile", section: "Quadratic") -> "sp.coo_array":
     keyword, _, line, entries = section
     size = len(file.column_names)
     keys, place = np.unique(entries["index"].astype(np.int64) * size + entries["group"], return_inverse=True)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsebp.base.arrays import Vector
+from sparsebp.base.arrays import Vector, without_zeros
 from sparsebp.base.errors import InputError
 from sparsebp.expressions.functions import GraphFunctions
 from sparsebp.formats.nl.scanner import NlFile
@@ -52,10 +52,10 @@ class NlProblem(NonlinearProblem):
         if not self._is_quadratic or functions.constraints(origin).any():
             return None
         c, offset = functions.gradient(origin), functions.objective(origin)
-        A, Q = functions.jacobian(origin), functions.hessian(origin, 1.0, no_multipliers)
+        A, Q = functions.sparse_jacobian(origin), functions.sparse_hessian(origin, 1.0, no_multipliers)
         if not all(np.isfinite(part).all() for part in (c, A.data, Q.data, offset)):
             return None
-        Q.eliminate_zeros()
+        A, Q = without_zeros(A), without_zeros(Q)
         return _Matrices(c, A, Q if Q.nnz else None, offset)
 
 

@@ -15,9 +15,9 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
 
 from sparsebp.base.arrays import Mask, Vector, as_sparse
+from sparsebp.base.lazy import sp
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.sums import residuals
 from sparsebp.checks.certificates import is_anchor

@@ -3,9 +3,9 @@
 from time import perf_counter
 
 import numpy as np
-import scipy.sparse as sp
 
 from sparsebp.base.arrays import Vector
+from sparsebp.base.lazy import sp
 from sparsebp.checks.certificates import crossed_bound, farkas_multipliers
 from sparsebp.linalg.state import OutOfTime
 from sparsebp.model.options import Options

@@ -118,8 +118,13 @@ class BarrierState:
         return True
 
     def error(self, stationarity: Vector, u: Vector) -> float:
-        """The larger of the barrier problem's scaled dual and complementarity residuals."""
-        size = (np.abs(u).sum() + self.s.sum()) / max(u.size + self.s.size, 1)
+        """The larger of the barrier problem's scaled dual and complementarity residuals.
+
+        Large multipliers of the rows say nothing about w·s, so only s scales that.
+        """
+        of_bounds = self.s.sum()
+        size = (np.abs(u).sum() + of_bounds) / max(u.size + self.s.size, 1)
         dual = np.abs(stationarity - self.bounds.scatter(self.s - self.mu * self._slope)).max(initial=0.0)
         central = np.abs(self.w * self.s - self.mu).max(initial=0.0)
-        return max(dual, central) / max(1.0, size / _LARGE_MULTIPLIER)
+        central /= max(1.0, of_bounds / max(self.s.size, 1) / _LARGE_MULTIPLIER)
+        return max(dual / max(1.0, size / _LARGE_MULTIPLIER), central)

@@ -20,8 +20,8 @@ _SAFETY = 0.05
 _MOST_RISE, _LEAST_SIZE = 1e5, 10.0
 # Nor may it raise the violation beyond this many times the present one, or an ordinary one if that is more.
 _MOST_GROWTH = 10.0
-# A violation of this share of a row's terms is ordinary.
-_SHARE_OF_TERMS = 1e-2
+# A violation of this size, or of this share of a row's terms, is ordinary at any μ.
+_LEAST_ORDINARY, _SHARE_OF_TERMS = 1e-3, 1e-4
 
 
 class Filter:
@@ -38,7 +38,7 @@ class Filter:
 
         It falls with μ, so that one step cannot throw away a point near a solution. It grows with x.
         """
-        self._ordinary = max(1.0, self._first * mu_share**0.5, _SHARE_OF_TERMS * terms)
+        self._ordinary = max(_LEAST_ORDINARY, self._first * mu_share**0.5, _SHARE_OF_TERMS * terms)
         self._most = _MOST_VIOLATION * max(self._first, self._ordinary)
 
     def add(self, violation: float, value: float) -> None:

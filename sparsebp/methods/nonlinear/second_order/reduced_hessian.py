@@ -26,6 +26,8 @@ _LEAST_OF_A_QP = 1e-13
 _CONFIRMING_SHIFTS = (1e-6, 1e-3)
 # Each inverse iteration doubles the share of the least eigenvector, against those of no curvature.
 _MOST_ITERATIONS = 50
+# So the growth of d bounds that share at the start. Below this, over √n, the inertia was rounding error.
+_UNLIKELY_SHARE = 1e-3
 # Where Ad = 0 leaves no direction, the solves return their own error, whose scaled |Ad| is above this.
 _MOST_RESIDUAL = 1e-6
 # Passes of Ruiz's scaling, and of the spread of its units through the rows to the linear columns.
@@ -114,12 +116,14 @@ class ReducedHessian:
             return None
         d = self._random.uniform(0.5, 1, held.size) * ~held
         d *= np.where(signs != 0, signs, self._random.choice((-1.0, 1.0), held.size))
+        share = 1 / np.sqrt(d.dot(d))
         for _ in range(_MOST_ITERATIONS):
             d = self._gram.solve(d, np.zeros(A.rows), 0.0)[0]
             if not 0 < (length := np.sqrt(d.dot(d))) < np.inf:
                 return None
-            d /= length
-            if (curvature := d.dot(H.dot(d))) <= -shift / 4:
+            d, share = d / length, share * length * shift / 2
+            curvature = d.dot(H.dot(d))
+            if curvature <= -shift / 4 or (curvature > 0 and share * np.sqrt(d.size) < _UNLIKELY_SHARE):
                 break
         keeps_rows = np.abs(A.dot(d)).max(initial=0.0) <= _MOST_RESIDUAL
         return d * units if keeps_rows and curvature < -self._least / 2 else None
