@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Any
 
-from sparsebp.base.arrays import Indices
 from sparsebp.base.interrupts import CtrlC
 from sparsebp.base.sparse import Sparse
 from sparsebp.base.threads import default_threads, limit_openmp
 from sparsebp.linalg.cholesky.backends import Backend, backend, backend_can_wait
 from sparsebp.linalg.cholesky.cholmod_scikit import ScikitSparse
+from sparsebp.linalg.cholesky.elimination_tree import EliminationTree
 from sparsebp.linalg.cholesky.factor import Factor
 from sparsebp.linalg.cholesky.memory import claim_blas_buffers, memory_is_capped
 from sparsebp.linalg.cholesky.timed import TimedFactor
@@ -103,13 +103,15 @@ class LinearAlgebra:
 
         return ranks().communicator.size
 
-    def analyse_in_mumps(self, lower: Sparse, order: Indices, positive: int | None) -> Factor:
+    def analyse_in_mumps(self, lower: Sparse, tree: EliminationTree, positive: int | None) -> Factor:
         """A rank keeps to one thread unless told otherwise, since other ranks may share its cores."""
-        from sparsebp.linalg.cholesky.mumps_factor import MumpsFactor, claim_mumps_blas_buffer
+        from sparsebp.linalg.cholesky.mumps_factor import MumpsFactor, claim_mumps_blas_buffer, with_dense_end
 
         if capped := memory_is_capped():
             claim_mumps_blas_buffer()
-        return MumpsFactor(lower, order, positive, 1 if capped else self.threads or 1)
+        spread = positive == lower.rows and self.mumps_ranks() > 1
+        order, block = with_dense_end(tree) if spread else (tree.order, 0)
+        return MumpsFactor(lower, order, positive, 1 if capped else self.threads or 1, block=block)
 
     def explain(self, why: str) -> None:
         """Tell the log, once, why a matrix is not the Gram matrix, or not for CHOLMOD."""

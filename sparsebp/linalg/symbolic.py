@@ -81,7 +81,7 @@ class SymbolicAnalysis:
     def factor(self) -> Factor:
         """The factor, analysed and ready for values."""
         if self._in_mumps:
-            return self._algebra.analyse_in_mumps(self._lower, self.tree.order, self._positive)
+            return self._algebra.analyse_in_mumps(self._lower, self.tree, self._positive)
         if self.supernodal and self._trailing.columns:
             self.tree.sort_children()
             self._divide()

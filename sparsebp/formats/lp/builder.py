@@ -1,12 +1,14 @@
 """What the readers of both LP dialects gather, and the problem that it makes."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
-import scipy.sparse as sp
 
 from sparsebp.base.arrays import Indices, Vector
+from sparsebp.base.lazy import sp
 from sparsebp.formats.lp.remarks import constant_column, doubts, join_ranges
 from sparsebp.formats.names import summary, unique
 from sparsebp.model.problem import Problem, relaxation_warning

@@ -1,11 +1,13 @@
 """What an LP file says beyond its grammar: comments with a meaning, and likely slips."""
 
+from __future__ import annotations
+
 import re
 
 import numpy as np
-import scipy.sparse as sp
 
 from sparsebp.base.errors import printable
+from sparsebp.base.lazy import sp
 from sparsebp.formats.characters import names_with_signs
 from sparsebp.formats.lp.formulas import formula_like
 from sparsebp.formats.names import SIGN_IN_NAME

@@ -17,6 +17,8 @@ import numpy as np
 
 from sparsebp.base.arrays import Indices, Vector
 from sparsebp.base.sparse import Sparse
+from sparsebp.linalg.cholesky.costs import divide
+from sparsebp.linalg.cholesky.elimination_tree import EliminationTree
 from sparsebp.linalg.cholesky.limits import FactorFailure, FactorTooLarge
 from sparsebp.linalg.cholesky.memory import BLAS_BUFFER, dense_trial_matrix
 from sparsebp.linalg.cholesky.mumps_ranks import ANALYSE, FACTORIZE, SOLVE, Ranks, ranks
@@ -38,13 +40,26 @@ _LEAST_EXTRA, _MOST_EXTRA = 20, 100_000
 # A pivot is delayed if it is below this share of its column. MUMPS's default, 0.01, would delay most of
 # those of a barrier method, and refinement makes up for the lower one.
 _LEAST_PIVOT = 1e-8
+# Columns of over these shares of the longest are tried as the last block, whose zeros may raise its flops by the
+# factor. One of a lower order than the last takes too little memory to matter.
+_LONG_SHARES, _MOST_PADDING, _LEAST_BLOCK = (1 / 2, 1 / 4, 1 / 8, 1 / 16), 1.5, 500
 
 
 class MumpsFactor:
-    """The matrix has `positive` positive pivots in any order; None if that is not known."""
+    """The matrix has `positive` positive pivots in any order; None if that is not known.
+
+    The last `block` unknowns of the order are made one dense block, by zeros that join the first of them to
+    every unknown. Joined only to the block, it would not take in all the fronts below, and MUMPS would cut it.
+    """
 
     def __init__(
-        self, lower: Sparse, order: Indices, positive: int | None, threads: int, team: Ranks | None = None
+        self,
+        lower: Sparse,
+        order: Indices,
+        positive: int | None,
+        threads: int,
+        team: Ranks | None = None,
+        block: int = 0,
     ) -> None:
         self._lower, self.order, self._threads, self._ranks = lower, order, threads, team or ranks()
         self._key = self._ranks.create(_PIVOTED if positive is None else _UNPIVOTED)
@@ -62,6 +77,10 @@ class MumpsFactor:
         mumps.id.perm_in = mumps.cast_array(self._places)
         mumps.set_shape(lower.rows)
         rows, columns = lower.indices[: lower.nnz], lower.entry_columns()
+        self._zeros = np.zeros(lower.rows if block else 0)
+        if block:
+            rows = np.append(rows, order)
+            columns = np.append(columns, np.full(lower.rows, order[-block]))
         mumps.set_centralized_assembled_rows_cols(*(np.add(k, 1, dtype=np.int32) for k in (rows, columns)))
         self._require(self._run(ANALYSE))
 
@@ -70,7 +89,8 @@ class MumpsFactor:
         # MUMPS would count a pivot that is NaN as positive.
         if not np.isfinite(values).all():
             return False
-        self._mumps.set_centralized_assembled_values(values)
+        self._values = np.append(values, self._zeros) if self._zeros.size else values
+        self._mumps.set_centralized_assembled_values(self._values)
         while (error := self._run(FACTORIZE, self._threads)) in _SMALL_WORKSPACE:
             self._enlarge_workspace(error)
         if error in _BAD_PIVOT:
@@ -118,6 +138,20 @@ class MumpsFactor:
                 f"MUMPS failed with INFOG(1) = {error} and INFOG(2) = {info(_DETAIL)}, "
                 "which its users' guide explains"
             )
+
+
+def with_dense_end(tree: EliminationTree) -> tuple[Indices, int]:
+    """The order with its long columns last, and their number, if they nearly form a dense block.
+
+    Only the last block is spread evenly. Each front below it lies mostly on one rank, and may be as large.
+    """
+    order, block, longest = tree.order, 0, tree.counts.max(initial=0)
+    for share in _LONG_SHARES if longest > _LEAST_BLOCK else ():
+        marks, _, trailing = divide(tree, True, share * longest)
+        if trailing.columns**3 / 3 > _MOST_PADDING * trailing.flops:
+            break
+        order, block = np.append(tree.order[~marks], tree.order[marks]), int(trailing.columns)
+    return order, block
 
 
 @functools.cache
