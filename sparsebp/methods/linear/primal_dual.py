@@ -43,10 +43,11 @@ _SOLVE_ACCURACY, _GAP_SHARE = 0.1, 0.3
 _DRIFT_COST = 1e-4
 # Complementarity or a residual below this share of the tolerance has converged.
 _CONVERGED = 0.1
-# Once an LP's gap is below this share of the tolerance, steps that gain nothing are given up this soon.
+# Once an LP's gap, or a QP's complementarity, is below this share of the tolerance, steps that gain nothing are
+# given up this soon.
 _EXHAUSTED, _LAST_PATIENCE = 1e-3, 8
 # Centrality correctors allowed, for a factorization that costs fewer than so many solves; and for any other.
-_CORRECTORS, _MOST_CORRECTORS = ((6, 1), (15, 2), (40, 3)), 6
+_CORRECTORS, _MOST_CORRECTORS = ((3, 1), (10, 2), (30, 3)), 6
 # The second-order term is damped if the step falls below this share of min(predictor's step, _SHORT_STEP).
 _DAMPING_SHARE, _SHORT_STEP = 0.5, 0.2
 # A step this long leaves a centrality corrector too little to gain; the second, where only one pays.
@@ -130,7 +131,7 @@ class PrimalDual:
         if model.diagonal is not None and pairs.total < _CONVERGED * self._tol * size:
             # Only residuals are left to remove, and equal steps cannot raise them.
             self._equal_ratio = 0.0
-        if model.diagonal is None and gap < _EXHAUSTED * self._tol * size:
+        if (gap if model.diagonal is None else pairs.total) < _EXHAUSTED * self._tol * size:
             self.patience = _LAST_PATIENCE
         return Iterate(x, u, objective * unit, max(primal, pairs.primal), pairs.dual, gap / size, step)
 

@@ -30,6 +30,8 @@ _DIVERGED = 1e40
 # once they have cost as much as it might: a pivot for each row, of which this many cost as much as an
 # iteration.
 _IDLE, _PIVOTS_PER_ITERATION = 20, 2
+# Where the method's own errors are within the tolerance, more steps seldom help, and crossover has little to do.
+_IDLE_AT_THE_END = 4
 
 
 def iterate(
@@ -74,7 +76,11 @@ class _StoppingTest:
         self._record, self._idle = (
             (point.error, 0) if point.error < self._record / 2 else (self._record, self._idle + 1)
         )
-        if self._idle < _IDLE or context.converges_linearly:
+        if self._idle < _IDLE_AT_THE_END or context.converges_linearly:
+            return
+        if point.error <= self._tol and context.may_pivot(lp) and not context.method.from_paper:
+            raise Breakdown("the iterates stopped improving")
+        if self._idle < _IDLE:
             return
         if _PIVOTS_PER_ITERATION * self._idle >= lp.A.rows if context.may_pivot(lp) else self._is_separable():
             raise Breakdown("the iterates stopped improving")
