@@ -9,6 +9,7 @@ from cpython.pythread cimport (
     NOWAIT_LOCK, WAIT_LOCK, PyThread_acquire_lock, PyThread_release_lock,
     PyThread_type_lock,
 )
+from libc.string cimport memset
 
 import os
 
@@ -21,6 +22,8 @@ cdef enum:
     # Waking a thread takes as long as a small job. So it tries its lock this often, for about a millisecond,
     # before it sleeps.
     TRIES = 300_000
+    # A loop over vectors gives each thread at least this many entries, which take some microseconds.
+    LEAST_RANGE = 4000
 
 ctypedef struct Worker:
     # Both are held between jobs: the caller releases the first, and the worker the second.
@@ -62,6 +65,35 @@ cdef void share(Task task, void* data, int parts) noexcept nogil:
             _acquire(workers[k].end)
     if has_team:
         PyThread_release_lock(in_use)
+
+
+ctypedef struct Ranges:
+    Loop loop
+    void* data
+    Py_ssize_t size
+    int parts
+    Totals found[MOST_WORKERS + 1]
+
+
+cdef Totals in_ranges(Loop loop, void* data, Py_ssize_t size, int threads) noexcept nogil:
+    """Run a loop over 0, ..., size - 1 in equal ranges, and combine what they find in a fixed order."""
+    cdef Ranges job
+    cdef int part, k
+    job.loop, job.data, job.size = loop, data, size
+    job.parts = max(1, min(threads, size // LEAST_RANGE, MOST_WORKERS + 1))
+    share(_run_range, &job, job.parts)
+    for part in range(1, job.parts):
+        for k in range(2):
+            job.found[0].sums[k] += job.found[part].sums[k]
+        for k in range(6):
+            job.found[0].most[k] = max(job.found[0].most[k], job.found[part].most[k])
+    return job.found[0]
+
+
+cdef void _run_range(void* data, int part) noexcept nogil:
+    cdef Ranges* job = <Ranges*> data
+    memset(&job.found[part], 0, sizeof(Totals))
+    job.loop(job.data, job.size * part // job.parts, job.size * (part + 1) // job.parts, &job.found[part])
 
 
 cdef int _start(int wanted) noexcept nogil:

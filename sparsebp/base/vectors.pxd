@@ -1,4 +1,4 @@
-cpdef double dot(a_, b_) except? -1
+cpdef double dot(a, b, int threads=*) except? -1
 
 
 cdef inline double inner_product(const double* a, const double* b, Py_ssize_t size) noexcept nogil:

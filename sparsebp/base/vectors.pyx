@@ -4,6 +4,7 @@
 from libc.math cimport INFINITY, fabs, sqrt
 
 from sparsebp.base.pointers cimport marks, new_integers, new_reals, reals, start_numpy
+from sparsebp.base.team cimport Totals, in_ranges
 
 start_numpy()
 
@@ -57,20 +58,33 @@ def marked(mask_):
     return result
 
 
-def add_each(tuple targets, double step, tuple changes):
+cdef struct Operands:
+    double *a, *b
+    double step
+
+
+def add_each(tuple targets, double step, tuple changes, int threads=1):
     """target += step·change for each pair, in place."""
-    cdef Py_ssize_t k, size
-    cdef double *target, *change
-    for target_, change_ in zip(targets, changes):
-        size = len(target_)
-        target, change = reals(target_, size), reals(change_, size)
-        for k in range(size):
-            target[k] += step * change[k]
+    cdef Operands given
+    for target, change in zip(targets, changes):
+        given = Operands(reals(target, len(target)), reals(change, len(target)), step)
+        in_ranges(_add, &given, len(target), threads)
 
 
-cpdef double dot(a_, b_) except? -1:
-    cdef Py_ssize_t size = len(a_)
-    return inner_product(reals(a_, size), reals(b_, size), size)
+cdef void _add(void* data, Py_ssize_t begin, Py_ssize_t end, Totals* found) noexcept nogil:
+    cdef Operands given = (<Operands*> data)[0]
+    cdef Py_ssize_t k
+    for k in range(begin, end):
+        given.a[k] += given.step * given.b[k]
+
+
+cpdef double dot(a, b, int threads=1) except? -1:
+    cdef Operands given = Operands(reals(a, len(a)), reals(b, len(a)), 0)
+    return in_ranges(_dot, &given, len(a), threads).sums[0]
+
+
+cdef void _dot(void* data, Py_ssize_t begin, Py_ssize_t end, Totals* found) noexcept nogil:
+    found.sums[0] = inner_product((<Operands*> data).a + begin, (<Operands*> data).b + begin, end - begin)
 
 
 def norm(values):

@@ -8,7 +8,7 @@ from sparsebp.base.sparse cimport Sparse
 cdef class Elimination:
     cdef Sparse A, H
     cdef object held, d_held
-    cdef int size
+    cdef int size, threads
     cdef const int* kept
     cdef const double* d
     # G on the eliminated columns and 0 on the others, and scratch space of the same length.

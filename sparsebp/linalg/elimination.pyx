@@ -8,7 +8,8 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from sparsebp.base.pointers cimport integers, new_marks, new_reals, reals, start_numpy
-from sparsebp.base.vectors cimport inner_product
+from sparsebp.base.team cimport Totals, in_ranges
+from sparsebp.base.vectors cimport dot
 
 start_numpy()
 
@@ -20,6 +21,7 @@ cdef class Elimination:
         cdef const int* origin = integers(origin_, A.nnz)
         cdef int j
         self.A, self.H, self.size, self.kept = A, H, A.rows + len(kept), integers(kept, len(kept))
+        self.threads = threads
         self.held = kept, new_reals(A.columns, &self.g), new_reals(A.columns, &self.work)
         self.eliminated_rows, self.kept_rows, self.hessian = Sliced(threads), Sliced(threads), Sliced(threads)
         self.eliminated_columns, self.kept_columns = Sliced(threads), Sliced(threads)
@@ -64,13 +66,12 @@ cdef class Elimination:
         cdef double* out
         cdef Py_ssize_t j, m = self.A.rows
         result = new_reals(self.size, &out)
-        _copy(rows, m, out)
+        _copy(rows, m, out, self.threads)
         if f_ is None:
-            _copy(None, self.size - m, out + m)
+            _copy(None, self.size - m, out + m, 1)
             return result
         f = reals(f_, self.A.columns)
-        for j in range(self.A.columns):
-            self.work[j] = self.g[j] * f[j]
+        _multiply(self.g, f, self.work, self.A.columns, self.threads)
         self.eliminated_rows.add_to(out, -1, self.work)
         for j in range(m, self.size):
             out[j] = -f[self.kept[j - m]]
@@ -82,10 +83,9 @@ cdef class Elimination:
         cdef double* dx
         cdef Py_ssize_t j
         step = new_reals(self.A.columns, &dx)
-        _copy(f_, self.A.columns, dx)
+        _copy(f_, self.A.columns, dx, self.threads)
         self.eliminated_columns.add_to(dx, 1, du)
-        for j in range(self.A.columns):
-            dx[j] *= self.g[j]
+        _multiply(self.g, dx, dx, self.A.columns, self.threads)
         for j in range(self.A.rows, self.size):
             dx[self.kept[j - self.A.rows]] = du[j]
         return step
@@ -97,7 +97,7 @@ cdef class Elimination:
         cdef const double *dx = reals(step, self.A.columns), *du = reals(multipliers, m)
         cdef double* left
         result = new_reals(self.size, &left)
-        _copy(rows, m, left)
+        _copy(rows, m, left, self.threads)
         if delta:
             for k in range(m):
                 left[k] -= delta * du[k]
@@ -110,11 +110,35 @@ cdef class Elimination:
         self.hessian.add_to(self.work, 1, dx)
         for k in range(m, self.size):
             left[k] = self.work[self.kept[k - m]]
-        return result, inner_product(left, left, self.size)
+        return result, dot(result, result, self.threads)
 
 
-cdef inline _copy(vector, Py_ssize_t size, double* out):
-    if vector is None:
-        memset(out, 0, size * sizeof(double))
+cdef struct Operands:
+    const double *a, *b
+    double* out
+
+
+cdef inline _copy(vector, Py_ssize_t size, double* out, int threads):
+    cdef const double* source = NULL if vector is None else reals(vector, size)
+    cdef Operands given = Operands(source, NULL, out)
+    in_ranges(_copy_range, &given, size, threads)
+
+
+cdef void _copy_range(void* data, Py_ssize_t begin, Py_ssize_t end, Totals* found) noexcept nogil:
+    cdef Operands* given = <Operands*> data
+    if given.a == NULL:
+        memset(given.out + begin, 0, (end - begin) * sizeof(double))
     else:
-        memcpy(out, reals(vector, size), size * sizeof(double))
+        memcpy(given.out + begin, given.a + begin, (end - begin) * sizeof(double))
+
+
+cdef inline void _multiply(const double* a, const double* b, double* out, Py_ssize_t size, int threads) noexcept:
+    cdef Operands given = Operands(a, b, out)
+    in_ranges(_multiply_range, &given, size, threads)
+
+
+cdef void _multiply_range(void* data, Py_ssize_t begin, Py_ssize_t end, Totals* found) noexcept nogil:
+    cdef Operands given = (<Operands*> data)[0]
+    cdef Py_ssize_t k
+    for k in range(begin, end):
+        given.out[k] = given.a[k] * given.b[k]

@@ -16,6 +16,7 @@ cdef class Gram:
     cdef readonly Sparse A
     cdef readonly object plan
     cdef readonly double squared_error
+    cdef readonly int threads
     cdef public object sound_rows
     cdef Assembly _assembly
     cdef Elimination _elimination

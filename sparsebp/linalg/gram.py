@@ -57,13 +57,15 @@ class Gram:
         self.squared_error = 0.0
         # Rows that have a safe pivot without their kept columns, and so need no shift for those.
         self.sound_rows: Indices | None = None
+        # Those that share the loops over its vectors.
+        self.threads = 1
         self._empty = A.rows == 0 and (H is None or H.nnz == 0)
         if not self._empty:
             self.plan: Plan = algebra.plans.get(A) or choose_plan(A, H, algebra, convex)
             if A in algebra.plans:
                 algebra.plans[A] = self.plan
             self._assembly, self._factor = self.plan.assembly, self.plan.factor
-            self._elimination = self.plan.elimination
+            self._elimination, self.threads = self.plan.elimination, self.plan.threads
             early = self.plan.condensed or (convex and H is not None)
             self._kept_share = _EARLY_SHIFT if early else _KEPT_SHIFT
             self._constant, self._loaded = constant, False
@@ -143,22 +145,22 @@ class Gram:
         Corrections are added to dx itself. Recomputing it from du would bring back the rounding error.
         """
         earlier: list[tuple[_Triple, float]] = []
-        residual = state[2]
+        residual, threads = state[2], self.threads
         for _ in range(_MOST_REFINEMENTS):
             correction = self._factor.solve(residual)
             dx, du = self._elimination.expand(None, correction), correction[: self.A.rows]
             change, size = self._elimination.residual(None, None, dx, du, self._delta)
             new = dx, du, change
             for old, old_size in earlier:
-                add_each(new, -dot(change, old[2]) / old_size, old)
-            size = dot(change, change) if earlier else size
+                add_each(new, -dot(change, old[2], threads) / old_size, old, threads)
+            size = dot(change, change, threads) if earlier else size
             if not 0 < size < math.inf:
                 break
-            length = -dot(change, residual) / size
+            length = -dot(change, residual, threads) / size
             if length * length * size < _LEAST_REFINEMENT_GAIN * error:
                 break
-            add_each(state, length, new)
-            if (error := dot(residual, residual)) <= goal:
+            add_each(state, length, new, threads)
+            if (error := dot(residual, residual, threads)) <= goal:
                 break
             earlier.append((new, size))
         return error

@@ -14,7 +14,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
 from sparsebp.base.pointers cimport new_integers, new_reals, reals, start_numpy
-from sparsebp.base.team cimport share
+from sparsebp.base.team cimport Totals, in_ranges, share
 from sparsebp.linalg.cholesky.leading_pattern cimport WIDEST, LeadingPattern
 from sparsebp.linalg.cholesky.supernodes cimport Supernodes, length_of, width_of
 
@@ -42,19 +42,12 @@ cdef class LeadingLDL:
     def eliminate(self):
         """Take the values of the matrix. Returns the number of positive pivots, or -1 if one cannot be used."""
         cdef LeadingPattern pattern = self.pattern
-        cdef double* value = pattern.value
-        cdef double* schur = value + self.nodes.offset[self.nodes.count]
-        cdef const double* given = pattern.lower.value
-        cdef const int* place = pattern.entry_place
-        cdef Py_ssize_t p, part, positive = 0, entries = pattern.schur.nnz
+        cdef Py_ssize_t part, positive = 0, entries = pattern.schur.nnz, own = self.nodes.offset[self.nodes.count]
         with nogil:
-            memset(value, 0, sizeof(double) * (self.nodes.offset[self.nodes.count] + pattern.parts * entries))
-            for p in range(pattern.lower.nnz):
-                value[place[p]] = given[p]
+            in_ranges(_clear, <void*> pattern, own + pattern.parts * entries, pattern.parts)
+            in_ranges(_take_entries, <void*> pattern, pattern.lower.nnz, pattern.parts)
             share(_eliminate_part, <void*> self, pattern.parts)
-            for part in range(1, pattern.parts):
-                for p in range(entries):
-                    schur[p] += schur[part * entries + p]
+            in_ranges(_sum_complements, <void*> pattern, entries, pattern.parts)
         for part in range(pattern.parts):
             if self.found[part] < 0:
                 return -1
@@ -155,6 +148,27 @@ cdef class LeadingLDL:
                 _backward(block, WIDEST, length, row, y + j, y)
         for j in range(nodes.first[begin], nodes.first[end]):
             out[unknown[j]] = y[j]
+
+
+cdef void _clear(void* pattern, Py_ssize_t begin, Py_ssize_t end, Totals* found) noexcept nogil:
+    memset((<LeadingPattern> pattern).value + begin, 0, sizeof(double) * (end - begin))
+
+
+cdef void _take_entries(void* pattern, Py_ssize_t begin, Py_ssize_t end, Totals* found) noexcept nogil:
+    cdef double* value = (<LeadingPattern> pattern).value
+    cdef const double* given = (<LeadingPattern> pattern).lower.value
+    cdef const int* place = (<LeadingPattern> pattern).entry_place
+    cdef Py_ssize_t p
+    for p in range(begin, end):
+        value[place[p]] = given[p]
+
+
+cdef void _sum_complements(void* pattern, Py_ssize_t begin, Py_ssize_t end, Totals* found) noexcept nogil:
+    cdef double* schur = <double*> (<LeadingPattern> pattern).schur.value
+    cdef Py_ssize_t p, part, entries = (<LeadingPattern> pattern).schur.nnz
+    for part in range(1, (<LeadingPattern> pattern).parts):
+        for p in range(begin, end):
+            schur[p] += schur[part * entries + p]
 
 
 cdef void _eliminate_part(void* factor, int part) noexcept nogil:

@@ -6,10 +6,11 @@ of use on or above it. The arithmetic is in `tiles.h`.
 """
 
 cimport cython
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from sparsebp.base.pointers cimport integers, new_integers, new_offsets, new_reals, reals, start_numpy, zero_reals
 from sparsebp.base.sparse cimport Sparse
+from sparsebp.base.team cimport share
 from sparsebp.linalg.cholesky.panels cimport WIDEST, Panels
 from sparsebp.linalg.cholesky.supernodes cimport length_of, width_of
 
@@ -26,6 +27,17 @@ cdef extern from "tiles.h" nogil:
 cdef enum:
     # The rows of an update are taken this many at a time, so that they stay in the first cache.
     STRIP = 32
+    # In a solve, up to so many threads share the rows of a panel, if each gets this many entries.
+    MOST_PARTS = 16
+    ENTRIES_PER_PART = 4000
+
+# The rows of a panel below its diagonal block, in a solve. Each part has an x of its own.
+cdef struct Rows:
+    const double* L
+    const int* row
+    double* y
+    int count, width, parts
+    double x[MOST_PARTS][WIDEST + LANES]
 
 
 @cython.final
@@ -170,13 +182,14 @@ cdef class PanelLDL:
                 first += TILE_COLUMNS
             strip += count
 
-    def forward(self, y_, listed):
+    def forward(self, y_, listed, int threads=1):
         """Apply the listed panels' share of D⁻¹L⁻¹ to y, in place."""
         cdef Panels panels = self.panels
         cdef double *y = reals(y_, panels.size), *own, *block
         cdef const int* panel = integers(listed, len(listed))
         cdef Py_ssize_t k, count = len(listed), s, i, t, first, width
-        cdef double x[WIDEST + LANES]
+        cdef Rows below
+        cdef double* x = below.x[0]
         with nogil:
             for k in range(count):
                 s = panel[k]
@@ -190,32 +203,55 @@ cdef class PanelLDL:
                         x[i] -= block[i * width + t] * x[t]
                     own[i] = x[i] / self.pivot[panels.first[s] + i]
                 memset(x + width, 0, sizeof(double) * LANES)
-                subtract_rows(
-                    block + width * width, width, length_of(panels, s), width, x, panels.rows + panels.row_start[s], y
-                )
+                _describe(&below, panels, s, block, y, threads)
+                share(_forward_part, &below, below.parts)
 
-    def backward(self, y_, listed):
+    def backward(self, y_, listed, int threads=1):
         """Apply the listed panels' share of L⁻ᵀ to y, in place."""
         cdef Panels panels = self.panels
         cdef double *y = reals(y_, panels.size), *own, *block
         cdef const int* panel = integers(listed, len(listed))
         cdef Py_ssize_t k, count = len(listed), s, i, t, first, width
-        cdef double x[WIDEST + LANES]
+        cdef Rows below
+        cdef double* x = below.x[0]
         with nogil:
             for k in range(count - 1, -1, -1):
                 s = panel[k]
                 block, own, width = self.value + panels.offset[s], y + panels.first[s], width_of(panels, s)
-                memcpy(x, own, sizeof(double) * width)
-                memset(x + width, 0, sizeof(double) * LANES)
-                subtract_columns(
-                    block + width * width, width, length_of(panels, s), width, x, panels.rows + panels.row_start[s], y
-                )
+                _describe(&below, panels, s, block, y, threads)
+                share(_backward_part, &below, below.parts)
+                for t in range(1, below.parts):
+                    for i in range(width):
+                        x[i] += below.x[t][i]
+                for i in range(width):
+                    x[i] += own[i]
                 for i in range(width - 1, -1, -1):
                     own[i], first = x[i], i - i % LANES
                     for t in range(first, i):
                         x[t] -= block[i * width + t] * own[i]
                     if i == first and i:
                         subtract_columns(block + i * width, width, min(LANES, width - i), i, x, self.ascending, own + i)
+
+
+cdef inline void _describe(Rows* rows, Panels panels, int s, const double* block, double* y, int threads) noexcept nogil:
+    rows.width, rows.count, rows.row, rows.y = width_of(panels, s), length_of(panels, s), panels.rows + panels.row_start[s], y
+    rows.L = block + rows.width * rows.width
+    rows.parts = max(1, min(threads, MOST_PARTS, <Py_ssize_t> rows.count * rows.width // ENTRIES_PER_PART))
+
+
+cdef void _forward_part(void* data, int part) noexcept nogil:
+    cdef Rows* rows = <Rows*> data
+    cdef Py_ssize_t count = rows.count, begin = count * part // rows.parts, end = count * (part + 1) // rows.parts
+    subtract_rows(rows.L + begin * rows.width, rows.width, end - begin, rows.width, rows.x[0], rows.row + begin, rows.y)
+
+
+cdef void _backward_part(void* data, int part) noexcept nogil:
+    cdef Rows* rows = <Rows*> data
+    cdef Py_ssize_t count = rows.count, begin = count * part // rows.parts, end = count * (part + 1) // rows.parts
+    memset(rows.x[part], 0, sizeof(double) * (rows.width + LANES))
+    subtract_columns(
+        rows.L + begin * rows.width, rows.width, end - begin, rows.width, rows.x[part], rows.row + begin, rows.y
+    )
 
 
 cdef inline double* _aligned(double* address) noexcept:

@@ -5,7 +5,8 @@ in any order (Vanderbei, 1995). Supernodes are cut into panels, and nearly all f
 
 Threads take runs of panels in order. A run is either whole small subtrees, which wait for nothing, or one
 panel above those, which waits for each descendant only as it needs it. Every panel sums its updates in a
-fixed order, so the number of threads does not change the factor. In a solve each thread has its own subtrees.
+fixed order, so the number of threads does not change the factor. In a solve each thread has its own subtrees,
+and a share of the rows of each panel above those.
 """
 
 import threading
@@ -22,7 +23,7 @@ from sparsebp.linalg.cholesky.panels import Panels
 
 # Small subtrees are gathered into about this many runs for each thread, so that the threads end together.
 _RUNS_PER_THREAD = 16
-# A solve takes larger ones, of about this many for each thread: the panels above them are not shared.
+# A solve takes larger ones, of about this many for each thread: above them the threads must meet at every panel.
 _SUBTREES_PER_THREAD = 2
 
 
@@ -84,8 +85,8 @@ class SupernodalFactor:
         y = rhs.copy()
         if self._runs:
             y = self._forward_in_subtrees(y)
-        self._ldl.forward(y, self._above)
-        self._ldl.backward(y, self._above)
+        self._ldl.forward(y, self._above, len(self._work))
+        self._ldl.backward(y, self._above, len(self._work))
         if self._runs:
             in_parallel(lambda k: self._ldl.backward(y, self._shares[k]), len(self._work))
         return y
@@ -115,7 +116,7 @@ def _runs(parents: Indices, flops: Vector, threads: int) -> list[tuple[bool, int
 
 
 def _threads_of(parents: Indices, entries: Vector, threads: int) -> Indices:
-    """The thread that solves with each panel; -1 for those above the subtrees, which are not shared."""
+    """The thread that solves with each panel; -1 for those above the subtrees."""
     below, parent = _subtree_sums(parents, entries), parents.tolist()
     most = entries.sum() / (_SUBTREES_PER_THREAD * threads)
     roots = [panel for panel, above in enumerate(parent) if below[panel] <= most < below[above]]

@@ -1,6 +1,8 @@
 cimport cython
 
+from sparsebp.base.team cimport Loop, Totals
 from sparsebp.methods.bounds cimport Bounds
+from sparsebp.methods.linear.pair_loops cimport Arrays
 
 
 cdef class Direction:
@@ -20,10 +22,10 @@ cdef class Pairs:
     cdef readonly double primal, dual
     cdef Bounds bounds
     cdef object held, held_z
-    cdef double *_w, *_s, *over_w, *over_s, *w_residual, *z_residual
-    # By column: 1 if its only bound is a lower one, -1 if an upper one, and else 0.
-    cdef double* side
+    cdef Arrays arrays
+    cdef int threads
 
+    cdef Totals _along(self, Loop loop, Direction d, double primal, double dual) noexcept
     cpdef load(self, x_, z_, scale_)
     cpdef inverse_metric(self, x_, double proximal, double free_term, curvature_, double free_share)
     cpdef right_hand_side(self, change_, double drift_cost)

@@ -1,11 +1,12 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The loops of `primal_dual.py` over the products w·s. The method itself is there."""
+"""The operations of `primal_dual.py` on the products w·s. The method itself is there."""
 
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from sparsebp.methods.linear.residuals cimport larger_ratio
 from sparsebp.base.pointers cimport new_reals, reals, start_numpy, zero_reals
+from sparsebp.base.team cimport in_ranges
+from sparsebp.methods.linear cimport pair_loops as loops
 
 start_numpy()
 
@@ -15,9 +16,6 @@ cdef double OVERSHOOT = 1.5
 cdef double LEAST_SHIFT = 1e-2
 # The second shift is this share of wᵀs / Σs for w, and of wᵀs / Σw for s. Chosen by trial.
 cdef double BALANCE = 0.2
-# A corrector is tried with this many weights, evenly spaced up to 1.
-cdef enum:
-    WEIGHTS = 4
 
 
 def shift_inside(Bounds bounds, w_, s_, double far):
@@ -52,37 +50,31 @@ cdef class Direction:
 cdef class Pairs:
     """The distances w > 0 and their multipliers s > 0. `load` comes first at each point."""
 
-    def __init__(self, Bounds bounds, w, s):
+    def __init__(self, Bounds bounds, w, s, int threads=1):
+        cdef Arrays* a = &self.arrays
         cdef Py_ssize_t k
-        self.bounds, self.w, self.s = bounds, w, s
-        self._w, self._s = reals(w, bounds.size), reals(s, bounds.size)
-        self.held = new_reals(3 * bounds.size, &self.w_residual), zero_reals(bounds.columns, &self.side)
-        for k in range(bounds.size):
-            self.side[bounds._column[k]] += bounds._sign[k]
-        self.over_w, self.over_s = self.w_residual + bounds.size, self.w_residual + 2 * bounds.size
+        self.bounds, self.w, self.s, self.threads = bounds, w, s, threads
+        a.size, a.column, a.sign, a.level = bounds.size, bounds._column, bounds._sign, bounds._level
+        a.w, a.s = reals(w, a.size), reals(s, a.size)
+        self.held = new_reals(3 * a.size, &a.w_residual), zero_reals(bounds.columns, &a.side)
+        for k in range(a.size):
+            a.side[a.column[k]] += a.sign[k]
+            a.lowers += a.sign[k] > 0
+        a.over_w, a.over_s = a.w_residual + a.size, a.w_residual + 2 * a.size
+
+    cdef Totals _along(self, Loop loop, Direction d, double primal, double dual) noexcept:
+        """Run a loop over the bounds, for a direction and two step lengths."""
+        cdef Arrays* a = &self.arrays
+        a.dw, a.ds, a.primal, a.dual = NULL if d is None else d.dw, NULL if d is None else d.ds, primal, dual
+        return in_ranges(loop, a, a.size, self.threads)
 
     cpdef load(self, x_, z_, scale_):
         """Take the point x and its reduced costs z, which are overwritten."""
-        cdef const double* x = reals(x_, self.bounds.columns)
-        cdef double* z = reals(z_, self.bounds.columns)
-        cdef const double* scale = reals(scale_, self.bounds.columns)
-        cdef Bounds B = self.bounds
-        cdef double total = 0, gap = 0, primal = 0, dual = 0, w_residual
-        cdef Py_ssize_t j, k
-        for k in range(B.size):
-            j = B._column[k]
-            self.w_residual[k] = w_residual = B._sign[k] * (x[j] - B._level[k]) - self._w[k]
-            z[j] -= B._sign[k] * self._s[k]
-            total += self._w[k] * self._s[k]
-            gap += fabs(w_residual) * self._s[k]
-            primal = larger_ratio(primal, fabs(w_residual), 1 + fabs(B._level[k]))
-        for k in range(B.size):
-            self.over_w[k], self.over_s[k] = 1 / self._w[k], 1 / self._s[k]
-        for j in range(B.columns):
-            gap += fabs(z[j] * x[j])
-            dual = larger_ratio(dual, fabs(z[j]), 1 + scale[j])
-        self.held_z, self.z_residual = z_, z
-        self.total, self.residual_gap, self.primal, self.dual = total, gap, primal, dual
+        cdef Arrays* a = &self.arrays
+        cdef Py_ssize_t n = self.bounds.columns
+        a.x, a.z_residual, a.scale, self.held_z = reals(x_, n), reals(z_, n), reals(scale_, n), z_
+        cdef Totals found = in_ranges(loops.find_residuals, a, n, self.threads)
+        self.total, self.residual_gap, self.primal, self.dual = found.sums[0], found.sums[1], found.most[0], found.most[1]
 
     cpdef inverse_metric(self, x_, double proximal, double free_term, curvature_, double free_share):
         """Σ s/w over a column's bounds, plus proximal / (1 + |x|), plus free_term / (1 + |x|)² if it has none.
@@ -90,23 +82,16 @@ cdef class Pairs:
         A QP adds the diagonal of Q, its `curvature`. Where that is positive, the last term is at most
         `free_share` of it.
         """
-        cdef const double* curvature = NULL if curvature_ is None else reals(curvature_, self.bounds.columns)
-        cdef const double* x = reals(x_, self.bounds.columns)
-        cdef double* d
+        cdef Arrays* a = &self.arrays
+        cdef Py_ssize_t j, k, n = self.bounds.columns
+        cdef const double* curvature = NULL if curvature_ is None else reals(curvature_, n)
         cdef double term
-        result = new_reals(self.bounds.columns, &d)
-        cdef Py_ssize_t j, k
-        for k in range(self.bounds.columns):
-            d[k] = proximal / (1 + fabs(x[k]))
-        if curvature != NULL:
-            for k in range(self.bounds.columns):
-                d[k] += curvature[k]
-        for k in range(self.bounds.size):
-            d[self.bounds._column[k]] += self._s[k] * self.over_w[k]
+        a.x, a.scale, a.term, result = reals(x_, n), curvature, proximal, new_reals(n, &a.out)
+        in_ranges(loops.sum_ratios, a, n, self.threads)
         for k in range(self.bounds.free_size):
             j = self.bounds._free[k]
-            term = free_term / ((1 + fabs(x[j])) * (1 + fabs(x[j])))
-            d[j] += min(term, free_share * curvature[j]) if curvature != NULL and curvature[j] > 0 else term
+            term = free_term / ((1 + fabs(a.x[j])) * (1 + fabs(a.x[j])))
+            a.out[j] += min(term, free_share * curvature[j]) if curvature != NULL and curvature[j] > 0 else term
         return result
 
     cpdef right_hand_side(self, change_, double drift_cost):
@@ -114,127 +99,76 @@ cdef class Pairs:
 
         A column with one bound also bears `drift_cost` for each unit of its distance.
         """
-        cdef const double* change = reals(change_, self.bounds.size)
-        cdef Bounds B = self.bounds
-        cdef double* f
-        result = new_reals(B.columns, &f)
-        cdef Py_ssize_t k
-        for k in range(B.columns):
-            f[k] = -self.z_residual[k] - drift_cost * self.side[k]
-        for k in range(B.size):
-            f[B._column[k]] += B._sign[k] * (change[k] - self._s[k] * self.w_residual[k]) * self.over_w[k]
+        cdef Arrays* a = &self.arrays
+        a.change, a.term, result = reals(change_, a.size), drift_cost, new_reals(self.bounds.columns, &a.out)
+        in_ranges(loops.form_right_hand_side, a, self.bounds.columns, self.threads)
         return result
 
     cpdef Direction complete(self, change, f, dx, du):
         """dw = B dx + w_residual, and ds = (change - s·dw) / w."""
-        cdef Bounds B = self.bounds
-        cdef Direction out = Direction.__new__(Direction)
-        cdef const double* wanted = reals(change, B.size)
-        cdef const double* step = reals(dx, B.columns)
-        cdef double *dw, *ds
-        out.held = new_reals(2 * B.size, &dw)
-        ds = dw + B.size
-        cdef double primal = 0, dual = 0
-        cdef Py_ssize_t k
-        for k in range(B.size):
-            dw[k] = B._sign[k] * step[B._column[k]] + self.w_residual[k]
-            ds[k] = (wanted[k] - self._s[k] * dw[k]) * self.over_w[k]
-            primal, dual = max(primal, -dw[k] * self.over_w[k]), max(dual, -ds[k] * self.over_s[k])
-        out.x, out.u, out.change, out.f, out.dw, out.ds = dx, du, change, f, dw, ds
-        out.primal, out.dual = 1 / primal if primal else INFINITY, 1 / dual if dual else INFINITY
-        return out
+        cdef Arrays* a = &self.arrays
+        cdef Direction d = Direction.__new__(Direction)
+        a.change, a.x, d.held = reals(change, a.size), reals(dx, self.bounds.columns), new_reals(2 * a.size, &d.dw)
+        d.x, d.u, d.change, d.f, d.ds = dx, du, change, f, d.dw + a.size
+        cdef Totals rates = self._along(loops.complete_direction, d, 0, 0)
+        d.primal, d.dual = _step(rates.most[0]), _step(rates.most[1])
+        return d
 
     cpdef Direction longest_between(self, Direction old, Direction new):
         """Of the directions old + (k/WEIGHTS)(new - old), the one with the largest product of the two steps.
 
         It is written over `new`, unless it is `old`.
         """
-        cdef double primal[WEIGHTS - 1]
-        cdef double dual[WEIGHTS - 1]
-        cdef Py_ssize_t k, size = self.bounds.size
-        cdef int weight = WEIGHTS
-        cdef double best = min(new.primal, 1.0) * min(new.dual, 1.0), gained
-        _steps_between(size, self.over_w, old.dw, new.dw, primal)
-        _steps_between(size, self.over_s, old.ds, new.ds, dual)
-        for k in range(WEIGHTS - 1):
-            if (gained := min(primal[k], 1.0) * min(dual[k], 1.0)) > best:
-                best, weight = gained, k + 1
+        cdef Arrays* a = &self.arrays
+        cdef int k, weight = loops.WEIGHTS
+        cdef double best = min(new.primal, 1.0) * min(new.dual, 1.0), primal, dual
+        a.new_dw, a.new_ds = new.dw, new.ds
+        cdef Totals rates = self._along(loops.steps_between, old, 0, 0)
+        for k in range(loops.WEIGHTS - 1):
+            primal, dual = _step(rates.most[k]), _step(rates.most[loops.WEIGHTS - 1 + k])
+            if min(primal, 1.0) * min(dual, 1.0) > best:
+                best, weight, new.primal, new.dual = min(primal, 1.0) * min(dual, 1.0), k + 1, primal, dual
         if not best > min(old.primal, 1.0) * min(old.dual, 1.0):
             return old
-        if weight < WEIGHTS:
+        if weight < loops.WEIGHTS:
+            a.term = <double> weight / <int> loops.WEIGHTS
             for one, other in zip((old.x, old.u, old.change, old.f, old.held), (new.x, new.u, new.change, new.f, new.held)):
-                _blend(len(one), reals(one, len(one)), reals(other, len(one)), <double> weight / WEIGHTS)
-            new.primal, new.dual = primal[weight - 1], dual[weight - 1]
+                a.x, a.out = reals(one, len(one)), reals(other, len(one))
+                in_ranges(loops.blend, a, len(one), self.threads)
         return new
 
     cpdef double total_after(self, Direction d, double primal, double dual) noexcept:
         """Σ (w + primal·dw)(s + dual·ds)."""
-        cdef double total = 0
-        cdef Py_ssize_t k
-        for k in range(self.bounds.size):
-            total += (self._w[k] + primal * d.dw[k]) * (self._s[k] + dual * d.ds[k])
-        return total
+        return self._along(loops.sum_products, d, primal, dual).sums[0]
 
     cpdef change_to(self, double target, Direction d=None, double weight=0):
         """target - w·s - weight·dw·ds."""
-        cdef double* out
-        result = new_reals(self.bounds.size, &out)
-        cdef Py_ssize_t k
-        for k in range(self.bounds.size):
-            out[k] = target - self._w[k] * self._s[k]
-        if d is not None:
-            for k in range(self.bounds.size):
-                out[k] -= weight * d.dw[k] * d.ds[k]
+        self.arrays.low, self.arrays.term, result = target, weight, new_reals(self.arrays.size, &self.arrays.out)
+        self._along(loops.aim_at, d, 0, 0)
         return result
 
     cpdef change_into(self, double low, double high, Direction d, double primal, double dual):
         """d's change, plus what would bring the products after these steps into [low, high]; at least -high."""
-        cdef double* out
-        result = new_reals(self.bounds.size, &out)
-        cdef const double* change = reals(d.change, self.bounds.size)
-        cdef double trial
-        cdef Py_ssize_t k
-        for k in range(self.bounds.size):
-            trial = (self._w[k] + primal * d.dw[k]) * (self._s[k] + dual * d.ds[k])
-            out[k] = change[k] + max(min(max(trial, low), high) - trial, -high)
+        cdef Arrays* a = &self.arrays
+        a.low, a.high, a.change, result = low, high, reals(d.change, a.size), new_reals(a.size, &a.out)
+        self._along(loops.aim_between, d, primal, dual)
         return result
 
     cpdef (double, double) blocking_products(self, Direction d, double primal, double dual) noexcept:
         """For the w and the s that block first: its value times its partner's after these steps."""
+        cdef Arrays a = self.arrays
         cdef double most_w = 0, most_s = 0, of_w = 0, of_s = 0
         cdef Py_ssize_t k
-        for k in range(self.bounds.size):
-            if -d.dw[k] * self.over_w[k] > most_w:
-                most_w, of_w = -d.dw[k] * self.over_w[k], self._w[k] * (self._s[k] + dual * d.ds[k])
-            if -d.ds[k] * self.over_s[k] > most_s:
-                most_s, of_s = -d.ds[k] * self.over_s[k], self._s[k] * (self._w[k] + primal * d.dw[k])
+        for k in range(a.size):
+            if -d.dw[k] * a.over_w[k] > most_w:
+                most_w, of_w = -d.dw[k] * a.over_w[k], a.w[k] * (a.s[k] + dual * d.ds[k])
+            if -d.ds[k] * a.over_s[k] > most_s:
+                most_s, of_s = -d.ds[k] * a.over_s[k], a.s[k] * (a.w[k] + primal * d.dw[k])
         return of_w, of_s
 
     cpdef move(self, Direction d, double primal, double dual):
-        cdef Py_ssize_t k
-        for k in range(self.bounds.size):
-            self._w[k] += primal * d.dw[k]
-            self._s[k] += dual * d.ds[k]
+        self._along(loops.take_step, d, primal, dual)
 
 
-cdef void _steps_between(
-    Py_ssize_t size, const double* inverse, const double* old, const double* new, double* steps
-) noexcept nogil:
-    """The step to the boundary for each weight below 1, given the inverses of the values."""
-    cdef double rate[WEIGHTS - 1]
-    cdef double start, slope
-    cdef Py_ssize_t k, t
-    for t in range(WEIGHTS - 1):
-        rate[t] = 0
-    for k in range(size):
-        start, slope = -old[k] * inverse[k], (old[k] - new[k]) * inverse[k]
-        for t in range(WEIGHTS - 1):
-            rate[t] = max(rate[t], start + slope * ((t + 1.0) / WEIGHTS))
-    for t in range(WEIGHTS - 1):
-        steps[t] = 1 / rate[t] if rate[t] else INFINITY
-
-
-cdef void _blend(Py_ssize_t size, const double* old, double* new, double weight) noexcept nogil:
-    cdef Py_ssize_t k
-    for k in range(size):
-        new[k] = old[k] + weight * (new[k] - old[k])
+cdef inline double _step(double rate) noexcept:
+    return 1 / rate if rate else INFINITY

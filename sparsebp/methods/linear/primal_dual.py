@@ -98,7 +98,7 @@ class PrimalDual:
         self.gram = Gram(model.A, self._algebra, model.H, constant=True)
         self._correctors = _corrector_limit(self.gram.solves_per_factorization)
         self.x, self.u, w, s = self._cold_start() if model.start is None else centred(model, self.bounds)
-        self.pairs = Pairs(self.bounds, w, s)
+        self.pairs = Pairs(self.bounds, w, s, self.gram.threads)
         return self._measure(0.0)
 
     def _cold_start(self) -> Centred:
