@@ -7,8 +7,9 @@ The dense copy of those rows has at most a few times as many entries as they hav
 import numpy as np
 
 cimport cython
+from libc.math cimport fabs, sqrt
 
-from sparsebp.base.pointers cimport filled_integers, new_integers, reals, start_numpy
+from sparsebp.base.pointers cimport filled_integers, new_integers, new_reals, reals, start_numpy
 
 start_numpy()
 
@@ -16,7 +17,7 @@ start_numpy()
 cdef int LONG = 12
 cdef double FULL = 0.15
 # Beside the cost 1 of a product in a loop: that of one in the BLAS, and of an entry of the dense copy.
-cdef double BLAS_PRODUCT = 0.1, COPY = 4
+cdef double BLAS_PRODUCT = 0.035, COPY = 3
 # With fewer products in all, the calls cost more than they save.
 cdef double MANY_PRODUCTS = 2e5
 
@@ -50,7 +51,7 @@ cdef DenseRows dense_rows(Sparse A, Sparse At, const int* kept_place, double pro
     out.other_start[A.columns] = size
     if saved - (BLAS_PRODUCT * out.count + COPY) * out.count * out.width < products / 2:
         return None
-    out.block, out.products = np.zeros((2, out.width, out.count)), np.zeros((out.count, out.count))
+    out.block, out.products = np.zeros((out.width, out.count)), np.zeros((out.count, out.count))
     out.product = reals(out.products.reshape(-1), <Py_ssize_t> out.count * out.count)
     return out
 
@@ -58,15 +59,18 @@ cdef DenseRows dense_rows(Sparse A, Sparse At, const int* kept_place, double pro
 @cython.final
 cdef class DenseRows:
     cdef multiply(self, const double* g):
+        """With B = A √|G| the product is B Bᵀ, of which the BLAS forms one triangle, unless G has both signs."""
         cdef Sparse A = self.A
-        cdef Py_ssize_t j, p, at, half = <Py_ssize_t> self.width * self.count
-        cdef double* block = reals(self.block.reshape(-1), 2 * half)
+        cdef Py_ssize_t j, p, k
+        cdef double *block = reals(self.block.reshape(-1), <Py_ssize_t> self.width * self.count), *sign, root
+        signs = new_reals(self.width, &sign)
         for j in range(A.columns):
-            for p in range(A.start[j], A.start[j + 1] if self.column_place[j] >= 0 else 0):
-                if self.place[A.index[p]] >= 0:
-                    at = <Py_ssize_t> self.column_place[j] * self.count + self.place[A.index[p]]
-                    block[at], block[half + at] = A.value[p], g[j] * A.value[p]
-        np.matmul(self.block[0].T, self.block[1], out=self.products)
+            if (k := self.column_place[j]) >= 0:
+                root, sign[k] = sqrt(fabs(g[j])), -1 if g[j] < 0 else 1
+                for p in range(A.start[j], A.start[j + 1]):
+                    if self.place[A.index[p]] >= 0:
+                        block[k * self.count + self.place[A.index[p]]] = root * A.value[p]
+        np.matmul(self.block.T, self.block if signs.min() > 0 else signs[:, None] * self.block, out=self.products)
 
     cdef void add_row(self, int i, Sparse At, const int* origin, const double* g, double* work) noexcept:
         """Add to `work` the entries of the dense row i, from the diagonal on."""

@@ -40,16 +40,16 @@ _LEAST_EXTRA, _MOST_EXTRA = 20, 100_000
 # A pivot is delayed if it is below this share of its column. MUMPS's default, 0.01, would delay most of
 # those of a barrier method, and refinement makes up for the lower one.
 _LEAST_PIVOT = 1e-8
-# Columns of over these shares of the longest are tried as the last block, whose zeros may raise its flops by the
-# factor. One of a lower order than the last takes too little memory to matter.
+# Columns of over these shares of the longest are tried as the last block, whose zeros may raise its flops by
+# the factor. One of a lower order than the last takes too little memory to matter.
 _LONG_SHARES, _MOST_PADDING, _LEAST_BLOCK = (1 / 2, 1 / 4, 1 / 8, 1 / 16), 1.5, 500
 
 
 class MumpsFactor:
     """The matrix has `positive` positive pivots in any order; None if that is not known.
 
-    The last `block` unknowns of the order are made one dense block, by zeros that join the first of them to
-    every unknown. Joined only to the block, it would not take in all the fronts below, and MUMPS would cut it.
+    The last `block` unknowns of the order become one dense front, by zeros that join the first of them to
+    every unknown. Joined only to the block, it would not absorb the fronts below, and MUMPS would cut it.
     """
 
     def __init__(

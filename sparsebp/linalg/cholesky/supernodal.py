@@ -23,7 +23,7 @@ from sparsebp.linalg.cholesky.panels import Panels
 
 # Small subtrees are gathered into about this many runs for each thread, so that the threads end together.
 _RUNS_PER_THREAD = 16
-# A solve takes larger ones, of about this many for each thread: above them the threads must meet at every panel.
+# A solve takes larger ones, of about this many for each thread: above them the threads meet at each panel.
 _SUBTREES_PER_THREAD = 2
 
 

@@ -43,8 +43,8 @@ _SOLVE_ACCURACY, _GAP_SHARE = 0.1, 0.3
 _DRIFT_COST = 1e-4
 # Complementarity or a residual below this share of the tolerance has converged.
 _CONVERGED = 0.1
-# Once an LP's gap, or a QP's complementarity, is below this share of the tolerance, steps that gain nothing are
-# given up this soon.
+# Once an LP's gap, or a QP's complementarity, is below this share of the tolerance, steps that gain nothing
+# are given up this soon.
 _EXHAUSTED, _LAST_PATIENCE = 1e-3, 8
 # Centrality correctors allowed, for a factorization that costs fewer than so many solves; and for any other.
 _CORRECTORS, _MOST_CORRECTORS = ((3, 1), (10, 2), (30, 3)), 6

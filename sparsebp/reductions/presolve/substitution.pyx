@@ -228,13 +228,13 @@ cdef bint _fill_is_within(Workspace work, int pivot, int most) noexcept:
                 e = work.find(entries[p].line[ROW], entries[q].line[COLUMN])
                 if e == END:
                     added += 1
+                    if added > most:
+                        return False
                 else:
                     left = fabs(1 - factor * entries[q].value / entries[e].value)
                     if CANCELLED / 2 < left < INEXACT:
                         return False
             q = entries[q].next[ROW]
-        if added > most:
-            break
         p = entries[p].next[COLUMN]
     return added <= most
 

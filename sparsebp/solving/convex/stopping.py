@@ -30,7 +30,7 @@ _DIVERGED = 1e40
 # once they have cost as much as it might: a pivot for each row, of which this many cost as much as an
 # iteration.
 _IDLE, _PIVOTS_PER_ITERATION = 20, 2
-# Where the method's own errors are within the tolerance, more steps seldom help, and crossover has little to do.
+# Where the method's own errors are within the tolerance, more steps seldom help, and crossover is short.
 _IDLE_AT_THE_END = 4
 
 
