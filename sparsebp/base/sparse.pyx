@@ -26,6 +26,9 @@ cdef class Sparse:
         self.value = reals(data, len(data))
         self.nnz = self.start[self.columns]
 
+    def __reduce__(self):
+        return Sparse, (self.rows, self.indptr, self.indices, self.data)
+
     @property
     def shape(self):
         return self.rows, self.columns

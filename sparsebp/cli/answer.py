@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparsebp.model.nonlinear import NonlinearProblem
-    from sparsebp.model.problem import Problem, matrix_of
+    from sparsebp.model.problem import Problem
     from sparsebp.model.result import Result
     from sparsebp.peers.cross_check import CrossCheck
 
@@ -125,9 +125,10 @@ def _proof(result: Result) -> str:
 def _model(problem: Problem | NonlinearProblem) -> dict[str, Any]:
     """A file's Jacobian has the same pattern at every point."""
     from sparsebp.model.functions.compiled import compiled_owner
+    from sparsebp.model.problem import Problem, matrix_of
 
     rows, columns = shape = problem.row_lower.size, problem.lower.size
-    if hasattr(problem, "A"):
+    if isinstance(problem, Problem):
         nonzeros = matrix_of(problem, "A").nnz
     else:
         compiled = compiled_owner(problem.jacobian, "jacobian", shape)

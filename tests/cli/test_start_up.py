@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+import sparsebp
 from sparsebp.linalg.cholesky.backends import backend
 
 
@@ -37,8 +38,14 @@ def test_an_nlp_loads_nothing_costly(loaded_by, flags):
     assert loaded & (others | optional_numpy | ours) == set()
 
 
+@pytest.mark.parametrize("flags", [(), ("--json",)])
+def test_a_small_lp_does_not_load_scipy(loaded_by, tmp_path, flags):
+    sparsebp.write(sparsebp.Problem([1, 2], [[1, 1], [1, -1]], [1, 0]), path := tmp_path / "small.mps")
+    assert "scipy" not in loaded_by(path, *flags)
+
+
 def test_scipy_sparse_does_not_bring_the_optional_parts_of_numpy(loaded_by, refinery):
-    loaded = loaded_by(refinery)
+    loaded = loaded_by(refinery, "--method", "stable")
     assert "scipy.sparse" in loaded
     assert not loaded & {"numpy.f2py.f2py2e", "numpy.testing._private", "numpy.ma.core"}
 

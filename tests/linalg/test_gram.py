@@ -161,3 +161,12 @@ def test_a_few_dense_rows_among_sparse_ones(algebra):
     gram.factor(d)
     lower = gram.plan.assembly.lower.as_scipy().toarray()
     np.testing.assert_allclose(lower, np.tril(A / d @ A.T), atol=1e-9)
+
+
+def test_dense_rows_with_a_diagonal_of_both_signs():
+    rng = np.random.default_rng(2)
+    A, d = rng.normal(size=(50, 400)), rng.choice([-1, 1], 400) * 10 ** rng.uniform(-2, 2, 400)
+    assembly = Assembly(bare(A), *bare(A).transpose(), None, np.zeros(0, np.int32))
+    assembly.list_places()
+    assembly.fill(d, 1 / d)
+    np.testing.assert_allclose(assembly.lower.as_scipy().toarray(), np.tril(A / d @ A.T), atol=1e-9)

@@ -1,6 +1,7 @@
 import csv
 import os
 import signal
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -184,3 +185,24 @@ def test_an_edge_with_tiny_entries_is_followed_and_not_taken_for_a_flat_ray(seed
     for mode in ("auto", "on"):
         result = sparsebp.solve(problem, crossover=mode)
         assert case.judge(result.status, result.objective) == "right"
+
+
+def test_crossover_takes_over_soon_once_only_the_audit_objects(monkeypatch):
+    class Stuck:
+        """Its own errors are small from the third point on, and the point stays where it is."""
+
+        def __init__(self, *arguments):
+            self._method, self._points = PrimalDual(*arguments), []
+
+        def __getattr__(self, name):
+            return getattr(self._method, name)
+
+        def advance(self):
+            if len(self._points) < 2:
+                self._points.append(self._method.advance())
+                return self._points[-1]
+            return replace(self._points[-1], primal=1e-10, dual=1e-10, gap=1e-10)
+
+    monkeypatch.setattr("sparsebp.solving.convex.interior.PrimalDual", Stuck)
+    result = sparsebp.solve(NEARLY_TIED.problem, presolve=False)
+    assert (result.status, result.finished_by) == ("optimal", "crossover") and result.iterations < 10

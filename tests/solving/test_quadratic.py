@@ -7,6 +7,10 @@ import scipy.sparse as sp
 import sparsebp
 from sparsebp import InputError, Problem, solve
 from sparsebp.checks.verification import verify
+from sparsebp.linalg.state import LinearAlgebra
+from sparsebp.methods.linear.primal_dual import PrimalDual
+from sparsebp.model.problem import minimisation
+from sparsebp.reductions.standard.linear import Standardisation
 
 from .disguise import disguised
 
@@ -179,3 +183,13 @@ def test_small_whole_numbers_get_one_verdict():
         assert all(accepted(problem, result) for result in results), seed
         seen.add(results[0].status)
     assert seen == {"optimal", "infeasible", "unbounded"}
+
+
+def test_a_qp_whose_complementarity_is_exhausted_does_not_wait_long_for_its_gap():
+    lp = minimisation(sparsebp.Problem([1, -2], [[1, 1]], 1, 1, Q=np.eye(2)))
+    method = PrimalDual(Standardisation(lp).model, LinearAlgebra(), 1e-8)
+    method.start()
+    first = method.patience
+    while method.pairs.total > 1e-12:
+        method.advance()
+    assert first > 50 > 10 > method.patience

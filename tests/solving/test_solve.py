@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sparsebp import Problem, solve
+from sparsebp.instances.large import energy
 
 METHODS = ["primal-dual", "stable", "dikin"]
 
@@ -77,3 +78,9 @@ def test_the_library_is_silent_and_leaves_the_problem_alone(capfd):
     assert (problem.A != before.A).nnz == 0
     for name in ("c", "row_lower", "row_upper", "lower", "upper"):
         np.testing.assert_array_equal(getattr(problem, name), getattr(before, name))
+
+
+def test_a_large_model_has_one_optimum_for_any_number_of_threads():
+    one, two = (sparsebp.solve(energy(500), threads=threads, crossover="off") for threads in (1, 2))
+    assert one.status == two.status == "optimal"
+    assert two.objective == pytest.approx(one.objective, rel=1e-7)

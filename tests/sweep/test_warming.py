@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-ON_DEMAND = {"pymetis", "sparsebp.linalg.cholesky.supernodal"}
+ON_DEMAND = {"pymetis"}
 
 
 def modules_after(program, root):

@@ -128,7 +128,7 @@ def _coefficients(file: MpsFile) -> Sparse:
 
 def _keep_rows(matrix: Sparse, keep: Mask) -> Sparse:
     matrix, new_index = without_zeros(matrix, keep[matrix.indices]), np.cumsum(keep, dtype=np.int32) - 1
-    return Sparse(np.count_nonzero(keep), matrix.indptr, new_index[matrix.indices], matrix.data)
+    return Sparse(int(keep.sum()), matrix.indptr, new_index[matrix.indices], matrix.data)
 
 
 def _first_set(file: MpsFile, section: str) -> Records:

@@ -105,3 +105,23 @@ assert second.factorize() and solves(second, matrix)
 print(len(ranks().instances))
 """
     assert on_rank_0(2, MATRICES + program) == "1\n"
+
+
+def test_two_ranks_share_a_nearly_dense_factor_evenly(on_rank_0):
+    program = """
+import sparsebp
+from sparsebp.instances.large import cover
+shares, factorize = [], MumpsFactor.factorize
+
+def measured(factor):
+    done = factorize(factor)
+    # INFOG(21) and (22): the megabytes used by the fullest rank, and by all.
+    shares.append(factor._mumps.get_infog(21) / factor._mumps.get_infog(22))
+    return done
+
+MumpsFactor.factorize = measured
+spread, own = (sparsebp.solve(cover(2500), factor=factor) for factor in ("mumps", "auto"))
+assert spread.status == "optimal" and abs(spread.objective / own.objective - 1) < 1e-7
+print(max(shares))
+"""
+    assert float(on_rank_0(2, MATRICES + program)) < 0.56

@@ -9,6 +9,7 @@ from sparsebp.base.threads import single_threaded
 from sparsebp.linalg import symbolic
 from sparsebp.linalg.cholesky.elimination_tree import EliminationTree
 from sparsebp.linalg.cholesky.panels import Panels
+from sparsebp.linalg.cholesky.supernodal import SupernodalFactor
 from sparsebp.linalg.state import LinearAlgebra
 from sparsebp.linalg.symbolic import SymbolicAnalysis
 
@@ -109,3 +110,23 @@ def test_every_subtree_is_a_run_of_panels():
     above = Panels(lower, parents, counts).tree()[0]
     assert above.size > 6
     assert all((above[panel:parent] <= parent).all() for panel, parent in enumerate(above))
+
+
+@pytest.mark.parametrize("width", [*range(1, 15), 119, 120, 121, 133])
+def test_panels_of_every_width_with_gaps_in_their_updates(width):
+    """Two supernodes update every second and every fifth unknown of a third, so that no tile is full."""
+    rng, size = np.random.default_rng(width), 2 * width + 203
+    filled = np.zeros((size, size), bool)
+    for first, every in ((0, 2), (width, 5)):
+        block = range(first, first + width)
+        filled[np.ix_([*block, *range(2 * width, size, every)], block)] = True
+    filled[2 * width :, 2 * width :] = True
+    off = np.tril(filled, -1) * rng.uniform(0.1, 1, filled.shape)
+    signs = rng.choice([-1.0, 1.0], size)
+    matrix = off + off.T + np.diag(signs * size)
+    lower = sp.csc_array(np.tril(matrix))
+    lower = Sparse(size, lower.indptr, lower.indices, lower.data)
+    parents = np.append(lower.indices[lower.indptr[:-2] + 1], np.int32(size))
+    factor, rhs = SupernodalFactor(lower, parents, np.diff(lower.indptr), signs, 1), rng.normal(size=size)
+    assert factor.factorize()
+    np.testing.assert_allclose(matrix @ factor.solve(rhs), rhs, atol=1e-12)

@@ -1,10 +1,18 @@
 """The safeguards of the methods for NLPs, each on a model that needs it."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 from sparsebp import NonlinearProblem, read, solve
+from sparsebp.base.arrays import as_sparse
+from sparsebp.linalg.state import LinearAlgebra
+from sparsebp.linalg.varying import VaryingGram
+from sparsebp.methods.nonlinear.common.filter import Filter
+from sparsebp.methods.nonlinear.primal_dual.barrier_parameter import BarrierParameter
+from sparsebp.methods.nonlinear.second_order.reduced_hessian import ReducedHessian
 
 METHODS = ["stable", "newton"]
 
@@ -166,3 +174,43 @@ def test_a_stall_ends_early_with_the_best_point():
 def test_primal_dual_needs_each_safeguard(name, data):
     problem = read(next((data / "nl").glob(f"{name}.*")))
     assert solve(problem, tol=1e-6, max_iterations=200).status == "optimal"
+
+
+@pytest.mark.parametrize("name", ["brainpc3", "brainpc8"])
+def test_the_barrier_does_not_lead_far_along_a_flat_valley(name, data):
+    result = solve(read(data / f"nl/cute-large/{name}.nl.gz"), tol=1e-6, max_iterations=200)
+    assert result.status == "optimal" and result.objective < 5e-4
+
+
+def test_large_multipliers_of_the_rows_do_not_hurry_the_barrier_parameter(data):
+    assert solve(read(data / "nl/cute-large/sreadin3.nl.gz"), max_iterations=80).status == "optimal"
+
+
+def test_the_barrier_parameter_falls_at_most_a_hundredfold_at_a_time():
+    model = SimpleNamespace(objective_scale=1.0, residual_noise=0.0)
+    nothing = np.zeros(0)
+    point = SimpleNamespace(model=model, f=1.0, g=nothing, row_terms=nothing, gradient=nothing)
+    point.A = SimpleNamespace(tdot=lambda u: u)
+    barrier = SimpleNamespace(point=point, mu=1e-7, w=np.ones(1), error=lambda *_: 1.0)
+    assert BarrierParameter(barrier, 1e-14).lower(nothing, 1.0, force=True)
+    assert barrier.mu == pytest.approx(1e-9, abs=0)
+
+
+def test_near_a_solution_the_filter_refuses_a_step_that_is_far_from_feasible():
+    def passes(mu_share):
+        judge = Filter(0.0)
+        judge.rescale(mu_share, terms=10.0)
+        judge.begin(violation=1e-6, value=1.0, slope=-1.0)
+        return judge.passes(1.0, violation=0.5, value=0.0)
+
+    assert passes(1.0) and not passes(1e-8)
+
+
+def test_inverse_iteration_ends_soon_where_only_the_inertia_claims_negative_curvature(monkeypatch):
+    H, A = as_sparse("H", np.ones((3, 3)) + 1e-3 * np.eye(3), 3), as_sparse("A", np.zeros((0, 3)), 3)
+    gram, solves = VaryingGram(LinearAlgebra()), []
+    hessian, solve_once = ReducedHessian(H, A, gram), gram.solve
+    monkeypatch.setattr(gram, "solve", lambda *given: solves.append(1) or solve_once(*given))
+    monkeypatch.setattr(hessian, "_factor", lambda held, _: gram.factor(held + 0.5) and 0.5)
+    assert hessian.direction(np.zeros(3, bool), np.zeros(3)) is None
+    assert 5 < len(solves) < 20

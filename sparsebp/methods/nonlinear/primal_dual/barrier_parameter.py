@@ -21,7 +21,7 @@ _LEAST_GAP_SHARE = 1e-5
 # A barrier problem is also solved after this many steps in a row that promise less than this many times μ.
 _SMALL_STEPS, _SMALL_DECREMENT = 3, 10.0
 # It is given up after a step that changes f by less than this share of the gap Σμ. Chosen by trial.
-_IDLE_SHARE = 1e-2
+_IDLE_SHARE = 3e-3
 # A row's residual below this share of its terms is rounding error, which no step can remove.
 _ROW_ROUNDING = 1e-15
 
