@@ -1,4 +1,4 @@
-"""The matrices of a model that was read become SciPy's on first use, and must behave as if they always were."""
+"""A reader's matrices become SciPy's on first use, and must behave as if they always were."""
 
 import copy
 import pickle

@@ -81,6 +81,6 @@ def test_the_library_is_silent_and_leaves_the_problem_alone(capfd):
 
 
 def test_a_large_model_has_one_optimum_for_any_number_of_threads():
-    one, two = (sparsebp.solve(energy(500), threads=threads, crossover="off") for threads in (1, 2))
+    one, two = (solve(energy(500), threads=threads, crossover="off") for threads in (1, 2))
     assert one.status == two.status == "optimal"
     assert two.objective == pytest.approx(one.objective, rel=1e-7)
