@@ -18,6 +18,11 @@ sweep() {
     python bench/summary.py "$out"
 }
 
+generate() {
+    mkdir -p build
+    python -c "import sparsebp, sparsebp.instances.large as large; sparsebp.write(large.$1($2), 'build/$1-$2.mps')"
+}
+
 for part in "$@"; do
     case $part in
     miplib)
@@ -28,7 +33,7 @@ for part in "$@"; do
         python bench/summary.py bench/netlib
         ;;
     large)
-        sweep bench/large "$data/kennington" "$data/large" --solvers primal-dual,highs-ipx --time-limit 180
+        sweep bench/large "$data/kennington" "$data/large" --solvers primal-dual,highs-ipx,highs-hipo --time-limit 180
         ;;
     quadratic)
         sweep bench/maros-meszaros "$data/maros-meszaros" --solvers primal-dual,piqp --time-limit 60 --repeat 3
@@ -53,8 +58,21 @@ for part in "$@"; do
         python bench/processes.py "$nl/cute-large" "$nl/opf" --repeat 1 --time-limit 30 \
             --markdown bench/nonlinear/processes.md
         ;;
+    threads)
+        # After the parts miplib and large.
+        python bench/speed.py threads bench/miplib bench/large
+        generate cover 40000
+        generate pagerank 130000
+        python bench/speed.py pdhg build/cover-40000.mps build/pagerank-130000.mps "$data"/large/dano3mip.* \
+            "$data"/large/dbir2.* "$data"/large/nw14.* "$data"/large/tulipa-eu-168h.*
+        ;;
+    ranks)
+        # Needs `make mumps`.
+        generate cover 8000
+        python bench/ranks.py build/cover-8000.mps "$data"/large/pds-40.*
+        ;;
     *)
-        echo "error: no part $part; choose from miplib, netlib, large, quadratic, cones, infeasible, nonlinear, robustness, processes" >&2
+        echo "error: no part $part; choose from miplib, netlib, large, quadratic, cones, infeasible, nonlinear, robustness, processes, threads, ranks" >&2
         exit 2
         ;;
     esac

@@ -1,6 +1,7 @@
 """`mpirun sparsebp solve --factor mumps`: its answers, and each way in which it ends."""
 
 import json
+import re
 import signal
 
 import numpy as np
@@ -29,7 +30,7 @@ def test_it_agrees_with_the_default_factor(solve, data, ranks, file, method):
     assert (job.code, answer["status"]) == (0, "optimal")
     assert answer["objective"] == pytest.approx(expected.objective, rel=1e-6)
     assert answer["factor"] == {"code": "mumps", "cholmod_share": 0, "ranks": max(ranks, 1)}
-    assert f"Method: {method}, on MUMPS with {max(ranks, 1)} rank" in job.err
+    assert re.search(f"Method: {method}.*, on MUMPS with {max(ranks, 1)} rank", job.err)
 
 
 def test_rank_0_alone_prints(solve):
