@@ -68,8 +68,8 @@ for part in "$@"; do
         ;;
     ranks)
         # Needs `make mumps`.
-        generate cover 8000
-        python bench/ranks.py build/cover-8000.mps "$data"/large/pds-40.*
+        generate cover 12000
+        python bench/ranks.py build/cover-12000.mps "$data"/large/pds-40.*
         ;;
     *)
         echo "error: no part $part; choose from miplib, netlib, large, quadratic, cones, infeasible, nonlinear, robustness, processes, threads, ranks" >&2

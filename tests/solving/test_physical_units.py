@@ -222,3 +222,10 @@ def test_a_large_bound_buys_a_row_no_slack():
 def test_applied_cases(root, name, value, most_iterations):
     problem = sparsebp.read(root / "tests/cases/applied" / f"{name}.nl.gz")
     assert optimum(problem, most_iterations).objective == pytest.approx(value, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("method", ["primal-dual", "newton", "stable"])
+def test_check_accepts_the_optimum_of_an_objective_that_only_tends_to_zero(data, method):
+    problem = sparsebp.read(data / "nl/cute-large/bdexp.nl.gz")
+    result = sparsebp.solve(problem, method, tol=1e-6)
+    assert result.status == "optimal" and all(test.passed for test in verify(problem, result, 1e-6))

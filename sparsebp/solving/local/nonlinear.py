@@ -9,6 +9,7 @@ import numpy as np
 
 from sparsebp.base.arrays import Vector
 from sparsebp.base.errors import InputError
+from sparsebp.checks.kuhn_tucker import audit_nonlinear
 from sparsebp.checks.objective_size import SMALL_COLUMN, column_sizes, magnification, reduction
 from sparsebp.checks.optimality import Audit
 from sparsebp.checks.rounded_data import uncrossed
@@ -50,7 +51,7 @@ def solve_nonlinear(problem: NonlinearProblem, context: SolveContext, convex: bo
         if run.outcome.status == Status.LOCALLY_INFEASIBLE:
             run = _beside(run, context)
         if run.outcome.status == Status.OPTIMAL:
-            run = _finer(run, context)
+            run = _finest(run, context)
         elif context.stalled(run.outcome.status) and run.outcome.best is not None:
             run = _coarser(run, context)
     except NotFinite as error:
@@ -105,6 +106,18 @@ def _beside(stationary: _Run, context: SolveContext) -> _Run:
         if not failed or (best is not None and best.primal < reached.primal / 2):
             return again
     return stationary
+
+
+def _finest(optimum: _Run, context: SolveContext) -> _Run:
+    """An objective that only tends to 0 shrinks with each run, and `check` judges it at its last size."""
+    problem = optimum.model.functions.problem
+    while (run := _finer(optimum, context)) is not optimum and run.outcome.status == Status.OPTIMAL:
+        best = run.outcome.best
+        assert best is not None
+        optimum, duals = run, best.u / run.model.functions.sense
+        if audit_nonlinear(problem, best.x, duals, context.tol).is_optimal(context.tol):
+            break
+    return run
 
 
 def _finer(optimum: _Run, context: SolveContext) -> _Run:
