@@ -54,7 +54,7 @@ NOT_NUMERICAL = ("formats", "expressions", "presolve", "model", "_cython")
 
 def kernel(name: str, source: str) -> Extension:
     level = "-O2" if set(name.split(".")) & set(NOT_NUMERICAL) else "-O3"
-    # The factor has no compensated sums, and fused products double its speed.
+    # The factor has no compensated sums, and its tiles are sized for fused products.
     flags = [flag.replace("=off", "=fast") for flag in FLAGS] if name.endswith("panel_ldl") else FLAGS
     return Extension(
         name,

@@ -20,6 +20,11 @@ DATA = Path(os.environ.get("SPARSEBP_DATA", "../shared/data")).resolve()
 LONG_SECONDS = 2.0
 
 
+def file_of(run):
+    (path,) = (DATA / run.collection).glob(f"{run.instance}.*")
+    return path
+
+
 def seconds(python, path, *options):
     """Presolve and solve, in a process of its own that does not see this checkout."""
     command = [python, "-I", "-m", "sparsebp", "solve", path, "--json", "--quiet", *options]
@@ -48,8 +53,7 @@ def main(command="", *arguments):
         return
     records = [record for folder in given for record in load_records(folder)]
     long = [run for run in runs_of(records, OURS).values() if run.seconds > LONG_SECONDS]
-    paths = [next((DATA / run.collection).glob(f"{run.instance}.*")) for run in long]
-    compare(paths, *((one, two) if command == "threads" else ((arguments[0], 1), one)))
+    compare(map(file_of, long), *((one, two) if command == "threads" else ((arguments[0], 1), one)))
 
 
 if __name__ == "__main__":

@@ -84,7 +84,19 @@ cpdef double dot(a, b, int threads=1) except? -1:
 
 
 cdef void _dot(void* data, Py_ssize_t begin, Py_ssize_t end, Totals* found) noexcept nogil:
-    found.sums[0] = inner_product((<Operands*> data).a + begin, (<Operands*> data).b + begin, end - begin)
+    found.sums[0] = _inner_product((<Operands*> data).a + begin, (<Operands*> data).b + begin, end - begin)
+
+
+cdef inline double _inner_product(const double* a, const double* b, Py_ssize_t size) noexcept nogil:
+    # Eight sums, so that an addition need not wait for the one before, and the compiler can use vectors.
+    cdef double sums[8]
+    cdef Py_ssize_t k, t, whole = size - size % 8
+    for t in range(8):
+        sums[t] = a[whole + t] * b[whole + t] if whole + t < size else 0
+    for k in range(0, whole, 8):
+        for t in range(8):
+            sums[t] += a[k + t] * b[k + t]
+    return ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]))
 
 
 def norm(values):

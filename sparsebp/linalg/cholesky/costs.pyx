@@ -16,12 +16,12 @@ cdef int LONGEST_LEADING = 48
 cdef double LEADING_COLUMN = 12, LEADING_FLOP = 0.12, LEADING_UPDATE = 0.6
 # The same for trailing columns in CHOLMOD, whose fixed cost is that of a supernode.
 cdef double SUPERNODE = 1500, BLAS_FLOP = 0.04, TRAILING_UPDATE = 0.6, TRAILING_ENTRY = 3
-# Our own supernodes take this share of those times, and of those for a solve.
-cdef double OWN_SHARE = 0.7
 # The same for CHOLMOD's factor without supernodes.
 cdef double SIMPLICIAL_COLUMN = 30, SIMPLICIAL_FLOP = 0.45
 # To solve: for each entry of L in a short and in a long column, for each column, and for each supernode.
 cdef double SOLVE_SHORT = 1.3, SOLVE_LONG = 0.7, SOLVE_COLUMN = 6, SOLVE_SUPERNODE = 150
+# Our own supernodes take this share of CHOLMOD's times, to factor and to solve.
+cdef double OWN_SHARE = 0.7
 # An iteration takes about this many solves.
 cdef double SOLVES = 4
 

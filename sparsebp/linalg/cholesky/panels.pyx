@@ -8,8 +8,11 @@ from sparsebp.linalg.cholesky.supernodes cimport length_of, width_of
 
 start_numpy()
 
-# A panel's values begin at a multiple of this, and at least one less is left free after them. See `tiles.h`.
-cdef int LANES = 4
+# A panel's values begin at a multiple of LANES, and LANES - 1 or more are left free after them.
+cdef extern from "tiles.h":
+    enum:
+        LANES
+
 # In flops: an entry of an update that is scattered, a stored zero (mostly in the solves), and the set-up of one
 # more supernode. Chosen by trial.
 cdef double SCATTER_COST = 20, ZERO_COST = 120, SUPERNODE_COST = 10_000

@@ -83,7 +83,7 @@ class StablePattern:
 
     def _grow(self, keys: Any) -> None:
         rows, columns = self._shape
-        # np.union1d takes ten times as long, and imports numpy.ma.
+        # np.union1d is slower, and imports numpy.ma.
         keys = np.sort(np.concatenate((self._keys, keys)))
         self._keys = keys[np.diff(keys, prepend=-1) > 0]
         self._indptr = np.searchsorted(self._keys, np.arange(columns + 1) * rows).astype(np.int32)
